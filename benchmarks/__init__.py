@@ -1,0 +1,1 @@
+"""Speed and memory beside PAMTRA: ``python -m benchmarks``."""

@@ -1,0 +1,76 @@
+"""Radars that look down, whose bands are data."""
+
+import numbers
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, replace
+
+from instruments.naming import require_distinct_names
+from radtran.core.diagnostics import InputError
+from radtran.core.measures import FREQUENCY, INCIDENCE, REFLECTIVITY
+from radtran.core.parameters import Measure, OptionalParameter, Parameter
+from radtran.core.parts import Part
+from radtran.protocols import Beam
+
+_K_SQUARED = Measure("1", 0.1, 1, hint="It is |K|², about 0.93 for water.")
+
+
+class Band(Part):
+    """One frequency of a radar.
+
+    Parameters
+    ----------
+    k_squared
+        The |K|² that turns backscatter into reflectivity: a fixed convention, for ice too.
+    sensitivity
+        The weakest echo that is detected.
+    noise
+        The standard deviation of a measured echo; the default is that of Di Michele et al. (2003).
+    """
+
+    name: str
+    frequency: Parameter = Parameter(FREQUENCY)
+    _: KW_ONLY
+    k_squared: Parameter = Parameter(replace(_K_SQUARED, shape="scalar"), 0.93)
+    sensitivity: Parameter = Parameter(replace(REFLECTIVITY, shape="scalar"), "-inf dBZ")
+    noise: Parameter = Parameter(Measure("dB", 0, 20, "scalar"), "1 dB")
+
+
+class Radar(Part):
+    """A radar above the atmosphere.
+
+    Parameters
+    ----------
+    incidence
+        The angle of the beam from the vertical, at the surface. It may vary by column.
+    gate_length, gate_count
+        Range gates lie along the beam, counted up from sea level.
+    k_squared, sensitivity
+        If given, they replace every band's own. ``sensitivity="-inf dBZ"`` detects everything.
+    """
+
+    name: str
+    bands: Sequence[Band]
+    _: KW_ONLY
+    incidence: Parameter = Parameter(INCIDENCE, "0 deg")
+    gate_length: Parameter = Parameter(Measure("m", 1, 5000, "scalar"), "250 m")
+    gate_count: int = 80
+    k_squared: OptionalParameter = OptionalParameter(_K_SQUARED)
+    sensitivity: OptionalParameter = OptionalParameter(REFLECTIVITY)
+
+    def __post_init__(self) -> None:
+        self._set("bands", tuple(self.bands))
+        require_distinct_names("Radar.bands", self.bands, Band, 'Band("W", "94 GHz")')
+        if not (isinstance(self.gate_count, numbers.Integral) and self.gate_count > 0):
+            raise InputError(f"Radar.gate_count={self.gate_count!r} must be a whole number above 0.")
+
+    def beams(self) -> list[Beam]:
+        return [
+            Beam(
+                band.name,
+                float(band.frequency),
+                band.k_squared if self.k_squared is None else self.k_squared,
+                band.sensitivity if self.sensitivity is None else self.sensitivity,
+                float(band.noise),
+            )
+            for band in self.bands
+        ]

@@ -1,0 +1,76 @@
+"""What particles are made of, and the nodes at which that is tabulated."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from microphysics.mixing import ICE_DENSITY, MixingRule, mixed
+from microphysics.optics.tables import Axis
+from microphysics.permittivity import Permittivity
+from radtran.core.compiled import Array, ComplexArray
+from radtran.core.constants import FREEZING
+
+WATER_DENSITY = 1000.0  # kg m-3
+LEAST_DENSITY = 10.0
+_WATER_K_SQUARED = 0.93
+
+
+class Material(Protocol):
+    temperatures: ClassVar[Axis]  # spanning all that an Atmosphere accepts
+    densities: ClassVar[Array]
+    strained: ClassVar[str]  # what to tell the user where `is_strained`
+
+    def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray: ...
+
+    def dielectric_ratio(self, density: Array) -> Array:
+        """|K|² at long wavelength, relative to water's."""
+
+    def is_strained(self, temperature: Array) -> np.ndarray:
+        """Where the model of this material is out of its range."""
+
+
+@dataclass(frozen=True)
+class Water:
+    model: Permittivity
+
+    temperatures: ClassVar[Axis] = Axis(98.15, 5.0, 52)
+    densities: ClassVar[Array] = np.array([WATER_DENSITY])
+    strained: ClassVar[str] = (
+        "is liquid in air colder than −40 °C, where its permittivity is an extrapolation; "
+        "give it a top, or use an ice species there."
+    )
+
+    def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray:
+        return self.model.at(frequency, temperature)
+
+    def dielectric_ratio(self, density: Array) -> Array:
+        return np.ones_like(density)
+
+    def is_strained(self, temperature: Array) -> np.ndarray:
+        return temperature < FREEZING - 40
+
+
+@dataclass(frozen=True)
+class PorousIce:
+    model: Permittivity
+    mixing: MixingRule
+
+    temperatures: ClassVar[Axis] = Axis(FREEZING - 180, 10.0, 19)  # ends at the melting point
+    densities: ClassVar[Array] = np.r_[LEAST_DENSITY:60:10, 60:901:20, ICE_DENSITY]
+    strained: ClassVar[str] = (
+        "lies in air warmer than 5 °C, and is taken as dry ice at 0 °C there; "
+        "melting particles absorb and reflect far more."
+    )
+
+    def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray:
+        return mixed(self.mixing, self.model.at(frequency, temperature), density)
+
+    def dielectric_ratio(self, density: Array) -> Array:
+        distinct, position = np.unique(density, return_inverse=True)
+        s_band, cold = np.array([3.0]), np.array([FREEZING - 10])
+        eps = np.concatenate([self.permittivity(s_band, cold, value) for value in distinct])
+        return (abs((eps - 1) / (eps + 2)) ** 2 / _WATER_K_SQUARED)[position]
+
+    def is_strained(self, temperature: Array) -> np.ndarray:
+        return temperature > FREEZING + 5

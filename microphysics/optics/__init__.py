@@ -1,0 +1,1 @@
+"""Bulk optical properties of spheres: Mie theory, its tables, and their cache."""

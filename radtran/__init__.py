@@ -1,0 +1,29 @@
+"""The core of rainscene: units, the atmosphere, gas absorption, solvers and the `Scene`."""
+
+from radtran.air.atmosphere import Atmosphere
+from radtran.air.layers import Air
+from radtran.core.diagnostics import InputError, InputWarning
+from radtran.core.parameters import Measure, Parameter
+from radtran.core.parts import Part
+from radtran.core.quantities import units
+from radtran.gas.liebe import Liebe85
+from radtran.gas.rosenkranz import Rosenkranz98
+from radtran.optics import Optics
+from radtran.scene import Scene
+from radtran.solvers.eddington import Eddington
+
+__all__ = [
+    "Air",
+    "Atmosphere",
+    "Eddington",
+    "InputError",
+    "InputWarning",
+    "Liebe85",
+    "Measure",
+    "Optics",
+    "Parameter",
+    "Part",
+    "Rosenkranz98",
+    "Scene",
+    "units",
+]

@@ -1,0 +1,1 @@
+"""The atmosphere: its layers, its moisture, and ways to make one."""

@@ -1,0 +1,291 @@
+"""The air of a scene."""
+
+import dataclasses
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from radtran.air import checks, moisture, parametric, standard
+from radtran.air.layers import Air, edge_temperatures
+from radtran.core.columns import Values
+from radtran.core.compiled import Array
+from radtran.core.diagnostics import InputError, require_choice, require_kind
+from radtran.core.elementwise import elementwise
+from radtran.core.layout import Layout
+from radtran.core.measures import (
+    AIR_TEMPERATURE,
+    HEIGHT,
+    HUMIDITIES,
+    PRESSURE,
+    SURFACE_TEMPERATURE,
+    VAPOR_DENSITY,
+)
+from radtran.core.parameters import Measure, OptionalParameter, Parameter
+from radtran.core.parts import Part
+from radtran.core.quantities import Quantity
+from radtran.files.soundings import read_soundings
+from radtran.gas.model import GasModel
+from radtran.gas.rosenkranz import Rosenkranz98
+
+DEFAULT_GAS = Rosenkranz98(liljegren=True)  # as in Kummerow et al. (2011)
+
+_EDGE_HEIGHT = dataclasses.replace(HEIGHT, shape="edge")
+_PARAMETRIC = {
+    "sst": Measure("K", 250, 320, hint=SURFACE_TEMPERATURE.hint),
+    "tpw": Measure("kg m-2", 0, 120, hint="1 mm of precipitable water is 1 kg/m^2."),
+    "lapse_rate": Measure("K km-1", 0, 12, hint="It is positive for air that cools with height."),
+    "scale_height": Measure("m", 500, 6000),
+    "surface_pressure": Measure("Pa", 50_000, 110_000, hint=PRESSURE.hint),
+    "tropopause_temperature": Measure("K", 150, 280),
+}
+
+
+class Atmosphere(Part):
+    """Layers of air, and the gas model that makes them absorb.
+
+    Profiles may run from the ground up or from the top down, as `height_edge` does; every other
+    array with a `layer` dimension in the scene follows that order. Nothing lies above the top.
+
+    Parameters
+    ----------
+    height_edge
+        Heights of the layers' edges above sea level. The lowest is the surface.
+    temperature, pressure
+        In each layer.
+    vapor_density, relative_humidity, dewpoint, mixing_ratio, specific_humidity
+        Exactly one of them, in each layer. Relative humidity is over liquid water.
+    temperature_edge
+        Emission varies linearly between these. By default they are interpolated from the layers.
+    gas
+        The absorption model, or None for transparent air.
+    notes
+        What was assumed in making this atmosphere. They are carried into results.
+    """
+
+    height_edge: Parameter = Parameter(_EDGE_HEIGHT)
+    temperature: Parameter = Parameter(AIR_TEMPERATURE)
+    pressure: Parameter = Parameter(PRESSURE)
+    vapor_density: Parameter = Parameter(VAPOR_DENSITY)
+    temperature_edge: OptionalParameter = OptionalParameter(
+        dataclasses.replace(AIR_TEMPERATURE, shape="edge")
+    )
+    gas: GasModel | None = DEFAULT_GAS
+    notes: tuple[str, ...] = dataclasses.field(default=(), repr=False)
+
+    def __init__(
+        self,
+        height_edge: Quantity,
+        temperature: Quantity,
+        pressure: Quantity,
+        vapor_density: Quantity | None = None,
+        *,
+        relative_humidity: Quantity | None = None,
+        dewpoint: Quantity | None = None,
+        mixing_ratio: Quantity | None = None,
+        specific_humidity: Quantity | None = None,
+        temperature_edge: Quantity | None = None,
+        gas: GasModel | None = DEFAULT_GAS,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self._set("height_edge", height_edge)
+        self._set("temperature", temperature)
+        self._set("pressure", pressure)
+        self._set("temperature_edge", temperature_edge)
+        self._set("gas", gas)
+        self._set("notes", tuple(notes))
+        humidity = self._as_vapor_density(
+            vapor_density=vapor_density,
+            relative_humidity=relative_humidity,
+            dewpoint=dewpoint,
+            mixing_ratio=mixing_ratio,
+            specific_humidity=specific_humidity,
+        )
+        self._set("vapor_density", humidity)
+        self.__post_init__()
+
+    def __post_init__(self) -> None:
+        if self.gas is not None:
+            require_kind("Atmosphere.gas", self.gas, GasModel, "Rosenkranz98()")
+        sizes = Layout(self.parameters()).all_sizes
+        edges = self.height_edge.sizes.get("edge", 0)
+        if edges < 2 or sizes.get("layer", edges - 1) != edges - 1:
+            raise InputError(
+                f"Atmosphere.height_edge has {edges} values along 'edge' for "
+                f"{sizes.get('layer', 'its')} layers; it needs one more edge than layers."
+            )
+        if self.temperature_edge is not None and "edge" not in self.temperature_edge.dims:
+            raise InputError("Atmosphere.temperature_edge needs a dimension named 'edge'.")
+        self.__dict__["_top_down"] = checks.is_top_down(self.height_edge)
+        checks.check_pressure(self.pressure, self.height_edge, self.top_down)
+
+    @classmethod
+    def standard(
+        cls,
+        name: str,
+        *,
+        height_edge: Quantity | None = None,
+        gas: GasModel | None = DEFAULT_GAS,
+    ) -> Self:
+        """An AFGL reference atmosphere, by default in 75 layers from sea level to 50 km.
+
+        `name` is "tropical", "midlatitude_summer", "midlatitude_winter", "subarctic_summer",
+        "subarctic_winter" or "us_standard".
+
+        >>> round(float(Atmosphere.standard("tropical").tpw))
+        41
+        """
+        key = str(name).lower().replace("-", "_").replace(" ", "_")
+        require_choice("name", key, tuple(standard.PROFILES))
+        if height_edge is None:
+            return cls.from_air(standard.PROFILES[key].layers(standard.EDGES), gas=gas)
+        edges = Measure("m", 0, standard.TOP, "edge").take(height_edge, "height_edge")
+        if "edge" not in edges.dims:
+            raise InputError("height_edge needs several values, along a dimension named 'edge'.")
+        air = standard.PROFILES[key].layers(np.moveaxis(edges.values, -1, 0))
+        layout = Layout({"height_edge": edges})
+        return cls.from_air(air, layout.dims, layout.coords(), gas=gas)
+
+    @classmethod
+    def from_sst(
+        cls,
+        sst: Quantity,
+        tpw: Quantity,
+        *,
+        lapse_rate: Quantity | None = None,
+        latitude: Quantity | None = None,
+        scale_height: Quantity = "2.3 km",
+        surface_pressure: Quantity = "1013.25 hPa",
+        tropopause_temperature: Quantity = "200 K",
+        gas: GasModel | None = DEFAULT_GAS,
+    ) -> Self:
+        """The atmosphere of Kummerow et al. (2011), Eqs. 1–2, in 35 layers up to 30 km.
+
+        Air cools from `sst` at `lapse_rate` until it reaches `tropopause_temperature`. Specific
+        humidity falls as exp(−z / scale_height) and integrates to `tpw`, saturated or not.
+        Give `latitude` in place of `lapse_rate` for the zonal mean of Eq. 2, whose signs are an
+        unconfirmed reconstruction.
+        """
+        if (lapse_rate is None) == (latitude is None):
+            raise InputError('Give either lapse_rate="6 K/km" or latitude="15 deg".')
+        if latitude is not None:
+            degrees = Measure("degree", -90, 90).take(latitude, "latitude")
+            lapse_rate = degrees.copy(data=parametric.zonal_lapse_rate(degrees.values))
+            lapse_rate.attrs["units"] = "K km-1"
+        given: Any = sst, tpw, lapse_rate, scale_height, surface_pressure, tropopause_temperature
+        arrays = {
+            name: measure.take(value, name)
+            for (name, measure), value in zip(_PARAMETRIC.items(), given, strict=True)
+        }
+        layout = Layout(arrays)
+        air = parametric.parametric_air(
+            *(array.variable.set_dims(layout.sizes).values for array in arrays.values())
+        )
+        air = dataclasses.replace(air, height_edge=parametric.EDGES)
+        return cls.from_air(air, layout.dims, layout.coords(), gas=gas)
+
+    @classmethod
+    def from_sounding(
+        cls,
+        path: str | PathLike[str],
+        *,
+        units: Mapping[str, str] | None = None,
+        gas: GasModel | None = DEFAULT_GAS,
+    ) -> Self:
+        """Read a University of Wyoming listing, an IGRA 2 file or a CSV table.
+
+        Several soundings in a file give a dimension, `sounding`. `units` names the units of CSV
+        columns whose header does not, as in ``{"pressure": "hPa"}``. What the file lacks is
+        filled as `notes` then says.
+        """
+        air, coords, notes = read_soundings(path, units or {})
+        try:
+            atmosphere = cls.from_air(air, ("sounding",), coords, gas=gas, notes=notes)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        return atmosphere.isel(sounding=0) if air.pressure.shape[1] == 1 else atmosphere
+
+    @classmethod
+    def from_air(
+        cls,
+        air: Air,
+        dims: Sequence[Hashable] = (),
+        coords: Mapping[Any, Any] | None = None,
+        **options: Any,
+    ) -> Self:
+        """Label plain arrays, whose axes after the vertical one are `dims`."""
+
+        def labelled(name: str) -> xr.DataArray:
+            values, measure = getattr(air, name), vars(Atmosphere)[name].measure
+            own = (coords, (measure.shape, *dims)) if values.ndim > 1 else (None, measure.shape)
+            return xr.DataArray(values, *own, attrs={"units": measure.unit})
+
+        arrays: Any = {field.name: labelled(field.name) for field in dataclasses.fields(Air)}
+        return cls(**arrays, **options)
+
+    @property
+    def top_down(self) -> bool:
+        """Whether the first layer is the highest."""
+        return self.__dict__["_top_down"]
+
+    @property
+    def layer_count(self) -> int:
+        return self.height_edge.sizes["edge"] - 1
+
+    @property
+    def height(self) -> xr.DataArray:
+        """The middle of each layer, above sea level."""
+        return self._across_layers(lambda first, second: (first + second) / 2)
+
+    @property
+    def thickness(self) -> xr.DataArray:
+        return self._across_layers(lambda first, second: abs(second - first))
+
+    @property
+    def tpw(self) -> xr.DataArray:
+        """Total precipitable water."""
+        path = (self.vapor_density * self.thickness).sum("layer", skipna=False) / 1000
+        return path.rename("tpw").assign_attrs(units="kg m-2")
+
+    def air(self, values: Values) -> Air:
+        """One block of this atmosphere's parameters, with what was left out filled in."""
+        edges = values["height_edge"]
+        temperature, pressure, vapor_density = (
+            np.ascontiguousarray(np.broadcast_to(array, edges[1:].shape)) if array.ndim == 1 else array
+            for array in (values["temperature"], values["pressure"], values["vapor_density"])
+        )
+        if (wrong := moisture.vapor_pressure_at(vapor_density, temperature) >= pressure).any():
+            raise InputError(
+                f"Atmosphere.vapor_density={vapor_density[wrong][0]:g} g m-3 is more than all the "
+                f"air at {pressure[wrong][0]:g} Pa; check its unit and the order of its layers."
+            )
+        temperature_edge = values.get("temperature_edge")
+        if temperature_edge is None:
+            temperature_edge = edge_temperatures(edges, temperature)
+        return Air(edges, temperature_edge, temperature, pressure, vapor_density)
+
+    def _across_layers(self, combine: Callable[[Array, Array], Array]) -> xr.DataArray:
+        edges = self.height_edge
+        layout = Layout({"height_edge": edges})
+        values = combine(edges.values[..., :-1], edges.values[..., 1:])
+        return xr.DataArray(values, layout.coords(), (*layout.dims, "layer"), attrs={"units": "m"})
+
+    def _as_vapor_density(self, **humidities: Quantity | None) -> Quantity:
+        given = {kind: value for kind, value in humidities.items() if value is not None}
+        if len(given) != 1:
+            raise InputError(f"Atmosphere takes exactly one of {', '.join(humidities)}.")
+        ((kind, value),) = given.items()
+        if kind == "vapor_density":
+            return value
+        humidity = HUMIDITIES[kind].take(value, f"Atmosphere.{kind}")
+        if kind == "relative_humidity" and "layer" in humidity.dims:
+            checks.check_relative_humidity(humidity.values, f"Atmosphere.{kind}")
+
+        def density(humidity: Array, temperature: Array, pressure: Array) -> Array:
+            vapor_pressure = moisture.vapor_pressure_from(kind, humidity, temperature, pressure)
+            return moisture.vapor_density_at(vapor_pressure, temperature)
+
+        air = {kind: humidity, "temperature": self.temperature, "pressure": self.pressure}
+        return elementwise(density, "vapor_density", "g m-3", **air)

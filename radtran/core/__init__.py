@@ -1,0 +1,1 @@
+"""What every package builds on: units, parameters, parts, columns and compiled code."""

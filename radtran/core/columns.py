@@ -1,0 +1,148 @@
+"""Running a computation over many columns: in blocks, on threads, skipping missing input."""
+
+import contextvars
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+import xarray as xr
+
+from radtran.core.compiled import Array, kernel
+from radtran.core.diagnostics import each_warning_once, warn
+from radtran.core.layout import Layout
+from radtran.core.parameters import VERTICAL
+from radtran.core.progress import with_bar
+
+Values = Mapping[str, Array]
+"""One block of parameters by name, each (column,), (layer, column) or (edge, column)."""
+
+MISSING_INPUT = 1
+_BLOCK_CELLS = 300_000  # large enough to hide Python's overhead, small enough to stay in cache
+
+
+class Columns:
+    """Named parameters, broadcast against each other without being expanded in memory.
+
+    `weight` is the number of frequencies that each layer is worked out for.
+    """
+
+    def __init__(
+        self, parameters: Mapping[str, xr.DataArray], top_down: bool = False, weight: int = 1
+    ) -> None:
+        self.layout = Layout(parameters)
+        cells = self.layout.all_sizes.get("edge", 1) * max(weight, 4)
+        self._block_size = max(16, _BLOCK_CELLS // cells)
+        self._sources = {
+            name: _Source(array, self.layout, top_down) for name, array in parameters.items()
+        }
+
+    def run(
+        self,
+        compute: Callable[[Values], Values],
+        shapes: Mapping[str, tuple[int, ...]],
+        progress: str | None = None,
+    ) -> tuple[dict[str, Array], xr.Variable]:
+        """Apply `compute` to every complete column.
+
+        `compute` returns arrays of `shapes` plus a last axis of columns. They come back as
+        (column, ...), NaN where any input was, with the `quality` flag that says so.
+        """
+        count = self.layout.count
+        results = {name: np.empty((count, *shape)) for name, shape in shapes.items()}
+        missing = np.zeros(count, dtype=bool)
+
+        def run_block(block: slice) -> None:
+            values, gaps = self._gather(np.arange(block.start, block.stop))
+            missing[block] = gaps
+            complete = ~gaps if gaps.any() else slice(None)
+            computed = {} if gaps.all() else compute(values)
+            for name, result in results.items():
+                result[block][gaps] = np.nan
+                if computed:
+                    result[block][complete] = np.moveaxis(computed[name], -1, 0)
+
+        size = self._block_size
+        blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+        with each_warning_once():
+            finished = _on_threads(run_block, blocks)
+            for _ in with_bar(finished, len(blocks), progress) if progress else finished:
+                pass
+        if missing.all():
+            warn("Every column has missing input (NaN or a fill value); the result is all NaN.")
+        return results, self._quality(missing)
+
+    def _gather(self, columns: np.ndarray) -> tuple[Values, np.ndarray]:
+        """The complete ones among `columns`, and which were left out."""
+        index = np.unravel_index(columns, self.layout.shape or (1,))
+        gaps = np.zeros(columns.size, dtype=bool)
+        values = {name: source.take(index, gaps) for name, source in self._sources.items()}
+        if gaps.any():
+            values = {name: np.compress(~gaps, value, -1) for name, value in values.items()}
+        return values, gaps
+
+    def _quality(self, missing: np.ndarray) -> xr.Variable:
+        return self.layout.variable(
+            (missing * MISSING_INPUT).astype(np.int16),
+            long_name="quality flags (0 is good)",
+            flag_masks=np.int16(MISSING_INPUT),
+            flag_meanings="missing_input",
+        )
+
+
+def within(values: Values, prefix: str) -> Values:
+    """The values of one part, by their own names."""
+    start = f"{prefix}."
+    return {name[len(start) :]: value for name, value in values.items() if name.startswith(start)}
+
+
+class _Source:
+    """One parameter as a table with a row for each of its own columns."""
+
+    def __init__(self, array: xr.DataArray, layout: Layout, top_down: bool) -> None:
+        vertical = [dim for dim in array.dims if dim in VERTICAL]
+        own = [dim for dim in array.dims if dim not in VERTICAL]
+        if vertical and array.dims[-1] not in VERTICAL:
+            array = array.transpose(*own, *vertical)
+        self.is_profile, self.top_down = bool(vertical), top_down
+        self.axes = [layout.dims.index(dim) for dim in own]
+        self.shape = array.shape[: len(own)]
+        levels = array.shape[-1] if vertical else 1
+        self.table = np.ascontiguousarray(array.values, np.float64).reshape(-1, levels)
+        self.table.flags.writeable = False  # one array type, so one compiled kernel
+
+    def take(self, index: tuple[np.ndarray, ...], gaps: np.ndarray) -> Array:
+        if self.axes:
+            rows = np.ravel_multi_index([index[axis] for axis in self.axes], self.shape)
+        else:
+            rows = np.zeros(gaps.size, dtype=np.intp)
+        block = _transposed_rows(self.table, rows, self.top_down, gaps)
+        return block if self.is_profile else block[0]
+
+
+@kernel
+def _transposed_rows(table: Array, rows: np.ndarray, flip: bool, gaps: np.ndarray) -> Array:
+    levels = table.shape[1]
+    block = np.empty((levels, rows.size))
+    for column, row in enumerate(rows):
+        total = 0.0
+        for level in range(levels):
+            value = table[row, levels - 1 - level if flip else level]
+            block[level, column] = value
+            total += value
+        gaps[column] |= np.isnan(total)
+    return block
+
+
+def _on_threads(work: Callable[[slice], None], blocks: list[slice]) -> Iterator[None]:
+    """Yield as blocks finish. numba's thread count applies, as users of numba expect."""
+    threads = numba.get_num_threads() if len(blocks) > 1 else 1
+    if threads == 1:
+        yield from map(work, blocks)
+        return
+    context = contextvars.copy_context()
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(lambda block: context.copy().run(work, block), blocks)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,182 @@
+"""Checked, converted and frozen arguments."""
+
+from dataclasses import MISSING, dataclass
+from typing import Any, Literal, cast
+
+import numpy as np
+import xarray as xr
+
+from radtran.core.compiled import Array
+from radtran.core.diagnostics import InputError, UnitsError
+from radtran.core.quantities import Quantity, convert, split
+
+VERTICAL = ("layer", "edge")
+FILL_VALUES = (-9999.9, -9999.0, -8888.0, -28888.0, -99999.0, 9.969209968386869e36)
+_HIGHEST_FILL = -8887.0  # among the negative ones
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What an argument may hold.
+
+    Parameters
+    ----------
+    unit
+        The unit that values are converted to. Only "1" accepts bare numbers.
+    low, high
+        Values beyond these are taken for mistakes, such as a wrong unit, and refused.
+    shape
+        "scalar": one value. "column": any dimensions but the vertical ones. "layer" and "edge":
+        that vertical dimension too.
+    hint
+        The likely remedy, added to a refusal.
+    slack
+        Values up to this far below `low` are a model's rounding errors, and become `low`.
+    """
+
+    unit: str
+    low: float
+    high: float
+    shape: Literal["scalar", "column", "layer", "edge"] = "column"
+    hint: str = "Check the value and its unit."
+    slack: float = 0.0
+
+    def take(self, value: Quantity, label: str) -> xr.DataArray:
+        """A read-only copy in `unit`, with fills as NaN and any vertical dimension last."""
+        if isinstance(value, xr.DataArray):
+            self._check_dimensions(value, label)
+            if value.ndim > 1:
+                value = value.transpose(..., *VERTICAL, missing_dims="ignore")
+        raw, unit = split(value, label)
+        if unit is None and self.unit != "1":
+            raise UnitsError(self._missing_unit(value, label))
+        given = _copy_as_floats(raw, value, label)
+        if given.size == 0:
+            raise InputError(f"{label} is empty; give at least one value.")
+        numbers = self.checked(given, unit or "1", label)
+        numbers.flags.writeable = False
+        return self._labelled(numbers, value, label)
+
+    def accepts(self, unit: str) -> bool:
+        try:
+            convert(np.ones(1), unit, self.unit)
+        except UnitsError:
+            return False
+        return True
+
+    def checked(self, given: Array, unit: str, label: str) -> Array:
+        """Plain numbers in `unit`, converted and checked."""
+        floor = max(self.low, _HIGHEST_FILL)
+        if not given.size or (unit == self.unit and floor <= given.min() <= given.max() <= self.high):
+            return given
+        given = without_fills(given)
+        try:
+            with np.errstate(invalid="raise"):
+                numbers = np.array(convert(given, unit, self.unit), order="C")
+        except (UnitsError, FloatingPointError) as error:
+            stated = f"{label}={given.flat[0]:g} {unit}"
+            raise UnitsError(f"{stated}: {error}. {self.hint}") from None
+        refused = (numbers < self.low - self.slack) | (numbers > self.high)
+        if refused.any():
+            stated = f"{given[refused].flat[0]:g} {unit}".removesuffix(" 1")
+            allowed = f"{self.low:g} to {self.high:g} {self.unit}".removesuffix(" 1")
+            raise InputError(f"{label}={stated} is outside {allowed}. {self.hint}")
+        numbers[numbers < self.low] = self.low
+        return numbers
+
+    def _check_dimensions(self, value: xr.DataArray, label: str) -> None:
+        for dim in value.dims:
+            if self.shape == "scalar" or (dim in VERTICAL and dim != self.shape):
+                raise InputError(
+                    f"{label} cannot vary along {dim!r}; select one value or rename the dimension."
+                )
+
+    def _labelled(self, numbers: Array, value: Quantity, label: str) -> xr.DataArray:
+        attrs = {"units": self.unit}
+        if isinstance(value, xr.DataArray):
+            return xr.DataArray(numbers, value.coords, value.dims, attrs=attrs)
+        if numbers.ndim == 0:
+            return xr.DataArray(numbers, attrs=attrs)
+        if self.shape == "scalar":
+            raise InputError(f"{label} takes one value, not {numbers.size}.")
+        if numbers.ndim > 1:
+            raise InputError(
+                f"{label} has {numbers.ndim} unnamed dimensions; name them with "
+                f"xarray.DataArray(values, dims=..., attrs={{'units': {self.unit!r}}})."
+            )
+        if self.shape in VERTICAL:
+            return xr.DataArray(numbers, dims=self.shape, attrs=attrs)
+        sweep = label.rpartition(".")[2]
+        return xr.DataArray(numbers, {sweep: (sweep, numbers, attrs)}, sweep, attrs=attrs)
+
+    def _missing_unit(self, value: Quantity, label: str) -> str:
+        if isinstance(value, xr.DataArray):
+            return f"{label} has no units attribute; add one: .assign_attrs(units={self.unit!r})."
+        if np.ndim(cast(Any, value)) == 0:
+            return f'{label}={value} has no unit; write it with one, as in "{value} {self.unit}".'
+        return (
+            f"{label} has no unit; multiply by one from radtran.units, or pass a DataArray "
+            f"with attrs={{'units': {self.unit!r}}}."
+        )
+
+
+def without_fills(numbers: Array) -> Array:
+    """NaN in place of the usual fill values, whether or not they passed through float32."""
+    fills = np.array(FILL_VALUES)
+    return np.where(np.isin(numbers, [fills, fills.astype(np.float32)]), np.nan, numbers)
+
+
+def _copy_as_floats(raw: Any, value: Quantity, label: str) -> Array:
+    try:
+        if raw is None or np.iscomplexobj(raw):
+            raise TypeError
+        numbers = np.array(raw, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"{label}={value!r} does not hold real numbers.") from None
+    if np.ma.is_masked(raw):
+        numbers[np.ma.getmaskarray(raw)] = np.nan
+    for key in ("_FillValue", "missing_value"):
+        if isinstance(value, xr.DataArray) and key in value.attrs:
+            numbers[np.isin(raw, value.attrs[key])] = np.nan
+    return numbers
+
+
+class _Slot:
+    def __init__(self, measure: Measure, default: object = MISSING) -> None:
+        self.measure, self.default = measure, default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def _read(self, part: object) -> Any:
+        if part is not None:
+            return part.__dict__[self.name]
+        if self.default is MISSING:
+            raise AttributeError(self.name)  # tells dataclasses that the argument is required
+        return self.default
+
+    def _take(self, part: object, value: Quantity) -> xr.DataArray:
+        return self.measure.take(value, f"{type(part).__name__}.{self.name}")
+
+
+class Parameter(_Slot):
+    """A field of a `Part` that takes any quantity and gives back a checked DataArray."""
+
+    def __get__(self, part: object, owner: type) -> xr.DataArray:
+        return self._read(part)
+
+    def __set__(self, part: object, value: Quantity) -> None:
+        part.__dict__[self.name] = self._take(part, value)
+
+
+class OptionalParameter(_Slot):
+    """A `Parameter` that may be left out."""
+
+    def __init__(self, measure: Measure) -> None:
+        super().__init__(measure, None)
+
+    def __get__(self, part: object, owner: type) -> xr.DataArray | None:
+        return self._read(part)
+
+    def __set__(self, part: object, value: Quantity | None) -> None:
+        part.__dict__[self.name] = None if value is None else self._take(part, value)

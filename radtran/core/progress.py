@@ -1,0 +1,24 @@
+"""Progress on standard error: a line for slow one-off work, a bar for long runs."""
+
+import functools
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+
+@functools.cache
+def announce(work: str) -> None:
+    """Say once per process why the user is waiting, unless ``RAINSCENE_QUIET`` is set."""
+    if not os.environ.get("RAINSCENE_QUIET"):
+        print(f"rainscene: {work}", file=sys.stderr, flush=True)
+
+
+def with_bar(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import track
+
+    yield from track(items, escape(label), total, console=Console(stderr=True))

@@ -1,0 +1,86 @@
+"""netCDF files: ours carry a kind and a version; anyone's may be damaged."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from radtran.core.diagnostics import InputError
+from radtran.core.version import VERSION
+from radtran.files.output import replacing
+from radtran.files.text import first_bytes
+
+FORMAT_VERSIONS = {"scene": 1, "simulation": 1}
+KIND, KIND_VERSION = "rainscene_format", "rainscene_format_version"
+
+_CLASSIC, _HDF5 = b"CDF", b"\x89HDF"
+
+
+def is_netcdf(path: str | os.PathLike[str]) -> bool:
+    start = first_bytes(path, 4)
+    return start == _HDF5 or (start[:3] == _CLASSIC and start[3:] in b"\x01\x02\x05")
+
+
+def write(dataset: xr.Dataset, path: str | os.PathLike[str], kind: str) -> None:
+    stamped = dataset.drop_encoding().assign_attrs(
+        {
+            "Conventions": "CF-1.11",
+            "source": f"rainscene {VERSION}",
+            KIND: kind,
+            KIND_VERSION: FORMAT_VERSIONS[kind],
+        }
+    )
+    encoding: dict[Any, dict[str, Any]] = {}
+    for name, variable in stamped.variables.items():
+        if name in stamped.dims:
+            encoding[name] = {"_FillValue": None}
+        elif variable.dtype.kind == "f" and variable.size > 1000:
+            encoding[name] = {"zlib": True, "complevel": 1}
+    with replacing(path) as partial:
+        try:
+            stamped.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:  # how the netCDF library reports a full disk
+            raise OSError(str(error)) from error
+
+
+@contextmanager
+def reading(path: str | os.PathLike[str], **options: Any) -> Iterator[xr.Dataset]:
+    """An open file. Whatever goes wrong with it inside the block is reported under its name."""
+    if not is_netcdf(path):
+        raise InputError(f"{path}: is not a netCDF file.")
+    try:
+        with xr.open_dataset(path, engine="netcdf4", **options) as dataset:
+            _check_length(dataset, path)
+            yield dataset
+    except InputError as error:
+        named = str(error).startswith(f"{path}: ")
+        raise InputError(str(error) if named else f"{path}: {error}") from None
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: is truncated or damaged ({cause}).") from None
+
+
+def check_format(dataset: xr.Dataset, kind: str) -> None:
+    if dataset.attrs.get(KIND) != kind:
+        raise InputError(f"is not a rainscene {kind} file.")
+    version = dataset.attrs.get(KIND_VERSION)
+    if str(version) not in map(str, range(1, FORMAT_VERSIONS[kind] + 1)):
+        raise InputError(
+            f"has {kind} format version {version}, and this release reads up to "
+            f"{FORMAT_VERSIONS[kind]}; upgrade rainscene."
+        )
+
+
+def _check_length(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
+    """The library reads zeros beyond the end of a classic file, and says nothing."""
+    if first_bytes(path, 3) != _CLASSIC:
+        return
+    needed = sum(
+        variable.size * variable.encoding.get("dtype", variable.dtype).itemsize
+        for variable in dataset.variables.values()
+    )
+    if (size := Path(path).stat().st_size) < needed:
+        raise InputError(f"is truncated: {size} bytes, where its variables need {needed}.")

@@ -1,0 +1,155 @@
+"""Soundings in a CSV table: a level in each row, and units in or under the header."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from radtran.core.diagnostics import InputError
+from radtran.core.measures import HUMIDITIES
+from radtran.files.soundings.report import MEASURES, Report
+from radtran.files.tables import Table, find_table
+
+_NAMES = {
+    "pressure": "pressure, air pressure, pres, press, p",
+    "height": "height, geopotential height, altitude, hght, alt, gph, z",
+    "temperature": "temperature, air temperature, temp, tdry, t",
+    "dewpoint": "dewpoint, dew point, dewpoint temperature, dew point temperature, dwpt, td, dp",
+    "relative_humidity": "relative humidity, humidity, relh, rh",
+    "mixing_ratio": "mixing ratio, mixr",
+    "specific_humidity": "specific humidity, q",
+    "vapor_density": "vapor density, vapour density, absolute humidity",
+    "latitude": "latitude, lat",
+    "longitude": "longitude, lon",
+    "station": "station, station id, site",
+    "sounding": "sounding, sounding id, profile, id",
+    "date": "date",
+    "time": "time, datetime, date time, launch time, valid time",
+}
+_MEANINGS = {
+    spelling.replace(" ", ""): name
+    for name, spellings in _NAMES.items()
+    for spelling in spellings.split(", ")
+}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]\s*")
+_ISO_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?")
+
+
+class _Column(NamedTuple):
+    position: int
+    unit: str | None
+
+
+def read(lines: Sequence[str], units: Mapping[str, str]) -> list[Report] | None:
+    """The table's soundings, or None if no line looks like a sounding's header."""
+    table = find_table(lines, lambda cells: len(MEASURES.keys() & _columns(cells)) >= 2)
+    if table is None:
+        return None
+    columns = _columns(table.header, strict=True)
+    if table.rows and _holds_units(table.rows[0], columns):
+        for name, (position, unit) in columns.items():
+            columns[name] = _Column(position, unit or table.rows[0][position].strip("()[]") or None)
+        table = table.without_first_row()
+    _require_quantities(columns)
+    stated = {name: _unit(name, columns[name], table, units) for name in MEASURES if name in columns}
+    numbers = {name: table.numbers(columns[name].position) for name in stated}
+    reports = []
+    for rows in _groups(table, columns):
+        report = _labelled(table, columns, rows[0])
+        for name, unit in stated.items():
+            report.set(name, numbers[name][rows], unit)
+        reports.append(report)
+    return reports
+
+
+def _columns(header: list[str], strict: bool = False) -> dict[str, _Column]:
+    columns: dict[str, _Column] = {}
+    for position, cell in enumerate(header):
+        name, unit = _meaning(cell)
+        if name in columns and strict:
+            raise InputError(
+                f"the columns {header[columns[name].position]!r} and {cell!r} both mean {name}; "
+                "rename or remove one."
+            )
+        if name:
+            columns[name] = _Column(position, unit)
+    return columns
+
+
+def _meaning(cell: str) -> tuple[str | None, str | None]:
+    """Understands "Pressure (hPa)", "pressure [hPa]", "pressure_hPa" and "pressure / hPa"."""
+    splits = [(cell, None)]
+    if bracketed := _BRACKETED.fullmatch(cell):
+        splits = [(bracketed[1], bracketed[2].strip())]
+    else:
+        cuts = reversed(list(re.finditer(r"[_/, ]+", cell)))
+        splits += [(cell[: cut.start()], cell[cut.end() :]) for cut in cuts]
+    for words, unit in splits:
+        name = _MEANINGS.get(re.sub(r"[\s_-]", "", words).lower())
+        if name and (bracketed or unit is None or _could_be_unit(name, unit)):
+            return name, unit
+    return None, None
+
+
+def _could_be_unit(name: str, unit: str) -> bool:
+    """Tells "temperature_K" from "temperature_error"."""
+    if name not in MEASURES:
+        return unit.lower() in ("utc", "deg", "degree", "degrees")
+    return MEASURES[name].accepts(unit)
+
+
+def _holds_units(row: list[str], columns: Mapping[str, _Column]) -> bool:
+    cells = {name: row[columns[name].position].strip("()[]") for name in columns}
+    return any(
+        name in ("pressure", "temperature") and MEASURES[name].accepts(cell)
+        for name, cell in cells.items()
+        if not re.match(r"[-+.\d]", cell)
+    )
+
+
+def _require_quantities(columns: Mapping[str, _Column]) -> None:
+    for choices in (["pressure"], ["height"], ["temperature"], list(HUMIDITIES)):
+        if not any(name in columns for name in choices):
+            raise InputError(f"has no column for {' or '.join(choices)}; add or rename one.")
+
+
+def _unit(name: str, column: _Column, table: Table, units: Mapping[str, str]) -> str:
+    heading = table.header[column.position]
+    unit = column.unit or units.get(name) or units.get(heading)
+    if unit is None:
+        raise InputError(
+            f"the column {heading!r} states no unit; write it in the header, "
+            f"as in '{heading} ({MEASURES[name].unit})'."
+        )
+    return unit
+
+
+def _groups(table: Table, columns: Mapping[str, _Column]) -> list[list[int]]:
+    """The rows of each sounding. A clock that runs during the ascent does not part them."""
+    keys = [
+        table.text(columns[name].position)
+        for name in ("station", "sounding", "date", "time")
+        if name in columns
+    ]
+    keys = [cells for cells in keys if len(set(cells)) <= len(cells) / 2]
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for row in range(len(table.rows)):
+        groups.setdefault(tuple(cells[row].lower() for cells in keys), []).append(row)
+    return list(groups.values())
+
+
+def _labelled(table: Table, columns: Mapping[str, _Column], row: int) -> Report:
+    cells = {name: table.rows[row][column.position] for name, column in columns.items()}
+    report = Report(table.line_numbers[row])
+    when = f"{cells.get('date', '')} {cells.get('time', '')}".strip()
+    moment = pd.to_datetime(when, utc=True, errors="coerce") if _ISO_DATE.match(when) else pd.NaT
+    if moment is not pd.NaT:
+        report.time, when = np.datetime64(moment.tz_localize(None), "s"), ""
+    # 01/02/2021 could be either of two days, so it stays text.
+    report.station = " ".join(filter(None, [cells.get("station"), cells.get("sounding"), when]))
+    for name in ("latitude", "longitude"):
+        if name in columns:
+            setattr(report, name, table.number(row, columns[name].position))
+    return report

@@ -1,0 +1,123 @@
+"""Parts to and from netCDF.
+
+Arrays become variables. The tree of parts is a JSON attribute that names each class by the package
+that exports it. Loading runs no code from the file and imports nothing but our own packages.
+"""
+
+import importlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from radtran.core.diagnostics import PACKAGES, InputError
+from radtran.core.parts import Part, fields_of
+from radtran.files import netcdf
+
+_TREE = "rainscene_parts"
+
+
+def save(part: Part, path: str | os.PathLike[str]) -> None:
+    writer = _Writer()
+    tree = json.dumps(writer.encode(part, ()))
+    dataset = xr.Dataset(writer.variables, attrs={"title": "rainscene scene", _TREE: tree})
+    netcdf.write(dataset.set_coords(writer.coordinates), path, "scene")
+
+
+def load(path: str | os.PathLike[str], using: Iterable[Any]) -> Any:
+    with netcdf.reading(path, decode_timedelta=True) as dataset:
+        netcdf.check_format(dataset, "scene")
+        reader = _Reader(dataset.load(), {own.__name__: own for own in using})
+        try:
+            return reader.decode(json.loads(dataset.attrs[_TREE]))
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"its list of parts is damaged ({error!r}).") from None
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.variables: dict[str, xr.Variable] = {}
+        self.coordinates: list[str] = []
+
+    def encode(self, value: Any, path: tuple[str, ...]) -> Any:
+        if isinstance(value, Part):
+            fields = {
+                name: self.encode(field, (*path, name)) for name, field in fields_of(value).items()
+            }
+            return {"part": _public_name(type(value)), "fields": fields}
+        if isinstance(value, xr.DataArray):
+            coords = {str(name): self._coordinate(str(name), value) for name in value.coords}
+            return {"array": self._add("_".join(path), value.variable), "coords": coords}
+        if isinstance(value, tuple | list):
+            return [self.encode(item, (*path, str(n))) for n, item in enumerate(value)]
+        if isinstance(value, np.generic):
+            value = value.item()
+        if isinstance(value, complex):
+            return {"complex": [value.real, value.imag]}
+        if isinstance(value, str | int | float | None):
+            return value
+        if callable(value) and hasattr(value, "__name__"):
+            return {"function": value.__name__}
+        raise InputError(
+            f"Cannot save {'.'.join(path)}={value!r}; derive its class from radtran.Part."
+        )
+
+    def _coordinate(self, name: str, array: xr.DataArray) -> str:
+        """Stored once, unless two arrays mean different things by one name."""
+        variable = array.coords[name].variable.to_base_variable()
+        if variable.dtype.kind == "O" and not all(isinstance(x, str) for x in variable.values.flat):
+            raise InputError(f"Cannot save the coordinate {name!r}; use numbers, times or text.")
+        if name not in self.coordinates or not self.variables[name].identical(variable):
+            name = self._add(name, variable, may_be_dimension=variable.dims == (name,))
+            self.coordinates.append(name)
+        return name
+
+    def _add(self, name: str, variable: xr.Variable, may_be_dimension: bool = False) -> str:
+        while name in self.variables or (name in variable.dims and not may_be_dimension):
+            name += "_"
+        self.variables[name] = variable
+        return name
+
+
+class _Reader:
+    def __init__(self, dataset: xr.Dataset, own: Mapping[str, Any]) -> None:
+        self.variables, self.own = dataset.variables, own
+
+    def decode(self, node: Any) -> Any:
+        match node:
+            case {"part": name, "fields": fields}:
+                return self._find(name)(**{key: self.decode(fields[key]) for key in fields})
+            case {"array": name, "coords": coords}:
+                labels = {key: self.variables[coords[key]].to_base_variable() for key in coords}
+                return xr.DataArray(self.variables[name], labels)
+            case {"complex": [real, imaginary]}:
+                return complex(real, imaginary)
+            case {"function": name}:
+                return self._own(name)
+            case list():
+                return tuple(map(self.decode, node))
+        return node
+
+    def _find(self, name: str) -> Any:
+        package, _, short = name.rpartition(".")
+        if package not in PACKAGES:
+            return self._own(name)
+        found = getattr(importlib.import_module(package), short, None)
+        if not (isinstance(found, type) and issubclass(found, Part)):
+            raise InputError(f"refers to {name}, which this release lacks; upgrade rainscene.")
+        return found
+
+    def _own(self, name: str) -> Any:
+        if name not in self.own:
+            raise InputError(f"refers to your own {name}; pass it: Scene.load(path, using=[{name}]).")
+        return self.own[name]
+
+
+def _public_name(kind: type) -> str:
+    package = kind.__module__.partition(".")[0]
+    return f"{package}.{kind.__name__}" if package in PACKAGES else kind.__name__

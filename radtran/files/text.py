@@ -1,0 +1,69 @@
+"""Text files as people save them: any usual encoding and line end, packed or not."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from radtran.core.diagnostics import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\x1a": None})
+
+
+def first_bytes(path: str | os.PathLike[str], count: int = -1) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def read_lines(path: str | os.PathLike[str]) -> list[str]:
+    try:
+        raw = _unpacked(first_bytes(path))
+        text = _decoded(raw)
+    except (EOFError, OSError, UnicodeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path}: is truncated or damaged ({error}).") from None
+    if text is None:
+        raise InputError(f"{path}: is not a text file.")
+    if not text.strip():
+        raise InputError(f"{path}: is empty.")
+    return re.split(r"\r*\n|\r", text.translate(_PLAIN))
+
+
+def _unpacked(raw: bytes) -> bytes:
+    if raw.startswith(b"\x1f\x8b"):
+        return gzip.decompress(raw)
+    if raw.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+        if len(names := archive.namelist()) == 1:  # as IGRA is distributed
+            return archive.read(names[0])
+    return raw
+
+
+def _decoded(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    start = raw[:2000]
+    for high, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[high::2].count(0) > 0.4 * len(start) and 0 not in start[1 - high :: 2]:
+            return raw.decode(encoding)
+    if _CONTROL.search(start):
+        return None
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        # Legacy code pages agree on digits and letters; a unit that this misreads is refused.
+        return raw.decode("cp1252", errors="replace")

@@ -1,0 +1,1 @@
+"""Absorption by water vapour, oxygen and nitrogen."""

@@ -1,0 +1,99 @@
+"""What a `Scene` asks of species, surfaces and instruments.
+
+A part lists its arrays in ``parameters()``. The scene broadcasts them by name, cuts them into
+blocks of columns, and hands each block back as plain arrays under the same names: (column,), or
+(layer, column) from the ground up. Columns with NaN in any parameter never arrive. Blocks may run
+on several threads at once.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol, runtime_checkable
+
+import xarray as xr
+
+from radtran.air.layers import Air
+from radtran.core.columns import Values
+from radtran.core.compiled import Array
+from radtran.optics import Optics
+
+
+@runtime_checkable
+class Species(Protocol):
+    """Something in the air that absorbs or scatters."""
+
+    @property
+    def name(self) -> str: ...
+
+    def parameters(self) -> Mapping[str, xr.DataArray]: ...
+
+    def add_optics(self, optics: Optics, air: Air, values: Values) -> None:
+        """Add this species' share to `optics`, at each of ``optics.frequency``."""
+
+
+@runtime_checkable
+class Surface(Protocol):
+    """The lower boundary. One of its parameters is ``temperature``, in K."""
+
+    def parameters(self) -> Mapping[str, xr.DataArray]: ...
+
+    def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
+        """V and H emissivity (2, angle, column) at the incidence cosines (angle, column)."""
+
+
+@runtime_checkable
+class Backscattering(Protocol):
+    """A surface that also returns a radar echo."""
+
+    def cross_section(self, frequency: float, cosine: Array, values: Values) -> Array:
+        """Linear σ⁰ (column,) at the incidence cosines (column,)."""
+
+
+class Look(NamedTuple):
+    """One radiometer channel as the solver sees it."""
+
+    name: str
+    frequencies: tuple[float, ...]  # GHz; two for a double sideband
+    polarization: str  # "V" or "H"
+    incidence: xr.DataArray  # degrees from the vertical
+    noise: float  # K
+
+
+@runtime_checkable
+class PassiveInstrument(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def looking(self) -> str:
+        """Either "down" from space or "up" from the ground."""
+
+    def looks(self) -> Sequence[Look]: ...
+
+
+class Beam(NamedTuple):
+    """One radar band as the scene sees it."""
+
+    name: str
+    frequency: float  # GHz
+    k_squared: xr.DataArray
+    sensitivity: xr.DataArray  # dBZ
+    noise: float  # dB
+
+
+@runtime_checkable
+class ActiveInstrument(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def incidence(self) -> xr.DataArray:
+        """Degrees from the vertical."""
+
+    @property
+    def gate_length(self) -> xr.DataArray:
+        """Metres along the beam."""
+
+    @property
+    def gate_count(self) -> int: ...
+
+    def beams(self) -> Sequence[Beam]: ...

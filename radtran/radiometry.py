@@ -1,0 +1,133 @@
+"""From a scene to a radiometer's brightness temperatures."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from radtran.contents import Contents
+from radtran.core.columns import Columns, Values, within
+from radtran.core.diagnostics import InputError, each_warning_once
+from radtran.core.layout import Layout
+from radtran.optics import ABSORPTION, FORWARD, SCATTERING
+from radtran.protocols import Look, PassiveInstrument
+from radtran.solvers import planck
+from radtran.solvers.base import Medium, Solver
+
+_POLARIZATIONS = ("V", "H")
+
+
+def brightness_temperature(
+    scene: Contents,
+    radiometer: PassiveInstrument,
+    solver: Solver,
+    noise_seed: int | None,
+    progress: bool,
+) -> xr.DataArray:
+    looks = radiometer.looks()
+    arrays = [*scene.parameters.values(), *(look.incidence for look in looks)]
+    by_channel = any("channel" in array.dims for array in arrays)
+    groups = [[look] for look in looks] if by_channel else [looks]
+    with each_warning_once():
+        runs = [
+            _simulate(scene, group, radiometer, solver, progress) for group in groups
+        ]
+    layout, _, quality = runs[0]
+    tb = np.concatenate([run[1] for run in runs], axis=-1) if by_channel else runs[0][1]
+    quality = quality.copy(data=np.bitwise_or.reduce([run[2].values for run in runs]))
+    if noise_seed is not None:
+        tb += np.random.default_rng(noise_seed).normal(0, [look.noise for look in looks], tb.shape)
+    attrs = {
+        "units": "K",
+        "standard_name": "brightness_temperature",
+        "long_name": "brightness temperature",
+        **scene.provenance(radiometer),
+        "solver": repr(solver),
+        **({} if noise_seed is None else {"noise_seed": str(noise_seed)}),
+    }
+    coords = layout.coords_with({**_channel_coords(looks), "quality": quality})
+    return xr.DataArray(layout.variable(tb, "channel"), coords, name="tb", attrs=attrs)
+
+
+def _simulate(
+    scene: Contents,
+    looks: Sequence[Look],
+    radiometer: PassiveInstrument,
+    solver: Solver,
+    progress: bool,
+) -> tuple[Layout, np.ndarray, xr.Variable]:
+    angles, angle_names = _distinct_angles(looks)
+    parameters = _for_channel({**scene.parameters, **angles}, looks[0].name)
+    frequency = np.unique([f for look in looks for f in look.frequencies])
+
+    def compute(values: Values) -> Values:
+        air, surface = scene.air(values), within(values, "surface")
+        sums = scene.optics(frequency, air, values).sums
+
+        @functools.cache  # V and H come from one solution
+        def seen(f: float, angle: str) -> np.ndarray:
+            k = np.searchsorted(frequency, f)
+            medium = Medium(
+                sums[ABSORPTION, k],
+                sums[SCATTERING, k],
+                sums[FORWARD, k],
+                air.thickness,
+                planck.radiance(f, air.temperature_edge),
+                planck.radiance(f, values["sky_temperature"]),
+                planck.radiance(f, surface["temperature"]),
+                lambda cosine: scene.surface.emissivities(f, cosine, surface),
+            )
+            cosine = np.cos(np.radians(values[angle]))
+            radiances = solver.radiances(medium, cosine, radiometer.looking)
+            return planck.brightness_temperature(f, radiances)
+
+        def channel(look: Look, angle: str) -> np.ndarray:
+            sidebands = [seen(f, angle) for f in look.frequencies]
+            return sum(sidebands)[_POLARIZATIONS.index(look.polarization)] / len(sidebands)
+
+        return {"tb": np.stack(list(map(channel, looks, angle_names)))}
+
+    columns = Columns(parameters, scene.atmosphere.top_down, weight=frequency.size)
+    label = radiometer.name if progress else None
+    results, quality = columns.run(compute, {"tb": (len(looks),)}, label)
+    return columns.layout, results["tb"], quality
+
+
+def _distinct_angles(looks: Sequence[Look]) -> tuple[dict[str, xr.DataArray], list[str]]:
+    """Each different incidence under a name, and the name that goes with each look."""
+    names: dict[object, str] = {}
+    angles, of_look = {}, []
+    for look in looks:
+        key = id(look.incidence) if look.incidence.ndim else float(look.incidence)
+        name = names.setdefault(key, f"incidence of {look.name}")
+        angles[name] = look.incidence
+        of_look.append(name)
+    return angles, of_look
+
+
+def _for_channel(parameters: Mapping[str, xr.DataArray], name: str) -> dict[str, xr.DataArray]:
+    chosen = dict(parameters)
+    for label, array in parameters.items():
+        if "channel" in array.dims:
+            if name not in array.indexes.get("channel", ()):
+                raise InputError(
+                    f"{label} varies by channel but has none labelled {name!r}; give it a "
+                    "'channel' coordinate with the instrument's channel names."
+                )
+            chosen[label] = array.sel(channel=name, drop=True)
+    return chosen
+
+
+def _channel_coords(looks: Sequence[Look]) -> dict[str, Any]:
+    centres = [sum(look.frequencies) / len(look.frequencies) for look in looks]
+    return {
+        "channel": ("channel", [look.name for look in looks], {"long_name": "channel"}),
+        "frequency": ("channel", centres, {"units": "GHz", "long_name": "centre frequency"}),
+        "polarization": (
+            "channel",
+            [look.polarization for look in looks],
+            {"long_name": "polarization"},
+        ),
+    }

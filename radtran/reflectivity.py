@@ -1,0 +1,134 @@
+"""From a scene to a radar's reflectivity, attenuation and surface echo."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from radtran import ranging
+from radtran.contents import Contents
+from radtran.core.columns import Columns, Values, within
+from radtran.core.compiled import Array
+from radtran.core.constants import DB_PER_NEPER, LIGHT_SPEED
+from radtran.core.quantities import to_decibels
+from radtran.optics import BACKSCATTER
+from radtran.protocols import ActiveInstrument, Backscattering, Beam
+
+_PROFILES = {
+    "ze": {
+        "units": "dBZ",
+        "standard_name": "equivalent_reflectivity_factor",
+        "long_name": "equivalent reflectivity factor; -inf where there is no echo",
+    },
+    "z_attenuated": {
+        "units": "dBZ",
+        "long_name": "attenuated reflectivity factor; -inf where no echo is detected",
+    },
+    "specific_attenuation": {
+        "units": "dB km-1",
+        "long_name": "one-way specific attenuation by gas and hydrometeors",
+    },
+}
+_PATH = {"pia": {"units": "dB", "long_name": "two-way path-integrated attenuation to the surface"}}
+_SURFACE = {
+    "sigma0": {"units": "dB", "long_name": "normalized radar cross-section of the surface"},
+    "sigma0_attenuated": {"units": "dB", "long_name": "surface echo: sigma0 less pia"},
+}
+
+
+def equivalent_reflectivity(backscatter: Array, frequency: float, k_squared: Array) -> Array:
+    """Ze in mm⁶ m⁻³ from ∫ σ_b N dD in km⁻¹ (Di Michele et al. 2003, Eq. 1)."""
+    return 1000 * (LIGHT_SPEED / frequency) ** 4 / (math.pi**5 * k_squared) * backscatter
+
+
+def reflectivity(
+    scene: Contents, radar: ActiveInstrument, on_gates: bool, noise_seed: int | None, progress: bool
+) -> xr.Dataset:
+    beams = radar.beams()
+    parameters = {**scene.parameters, "incidence": radar.incidence}
+    for beam in beams:
+        parameters[f"k_squared of {beam.name}"] = beam.k_squared
+        parameters[f"sensitivity of {beam.name}"] = beam.sensitivity
+    columns = Columns(parameters, scene.atmosphere.top_down, weight=len(beams))
+    layout = columns.layout
+
+    vertical = "gate" if on_gates else "layer"
+    levels = radar.gate_count if on_gates else scene.atmosphere.layer_count
+    attrs = {**_PROFILES, **_PATH, **(_SURFACE if isinstance(scene.surface, Backscattering) else {})}
+    shapes = {name: (levels, len(beams)) if name in _PROFILES else (len(beams),) for name in attrs}
+    results, quality = columns.run(
+        lambda values: _observe(scene, radar, beams, on_gates, values),
+        shapes,
+        radar.name if progress else None,
+    )
+    if noise_seed is not None:
+        _add_noise(results, beams, noise_seed)
+    if on_gates:
+        for band, beam in enumerate(beams):
+            echo = results["z_attenuated"][..., band]
+            echo[echo < layout.flattened(beam.sensitivity)[:, np.newaxis]] = -np.inf
+
+    variables = {
+        name: layout.variable(values, *[vertical] * (values.ndim - 2), "band", **attrs[name])
+        for name, values in results.items()
+    }
+    height = _gate_heights(radar) if on_gates else scene.atmosphere.height.variable
+    height.attrs = {"units": "m", "standard_name": "altitude", "positive": "up"}
+    own = {**_band_coords(beams), "height": height, "quality": quality}
+    noise = {} if noise_seed is None else {"noise_seed": str(noise_seed)}
+    dataset = xr.Dataset(variables, layout.coords_with(own, vertical), scene.provenance(radar) | noise)
+    return dataset.isel(band=0) if len(beams) == 1 else dataset
+
+
+def _observe(
+    scene: Contents, radar: ActiveInstrument, beams: Sequence[Beam], on_gates: bool, values: Values
+) -> Values:
+    air, cosine = scene.air(values), np.cos(np.radians(values["incidence"]))
+    optics = scene.optics(np.array([beam.frequency for beam in beams]), air, values)
+    bands = []
+    for beam, extinction, backscatter in zip(
+        beams, optics.extinction, optics.sums[BACKSCATTER], strict=True
+    ):
+        k_squared = values[f"k_squared of {beam.name}"]
+        ze = equivalent_reflectivity(backscatter, beam.frequency, k_squared)
+        if on_gates:
+            gates = float(radar.gate_length), radar.gate_count
+            profiles = ranging.on_gates(ze, extinction, air.height_edge, cosine, *gates)
+        else:
+            profiles = ranging.on_layers(ze, extinction, air.height_edge, cosine)
+            profiles = profiles[:, ::-1] if scene.atmosphere.top_down else profiles
+        band = {
+            "ze": to_decibels(profiles[0]),
+            "z_attenuated": to_decibels(profiles[1]),
+            "specific_attenuation": DB_PER_NEPER * profiles[2],
+            "pia": 2 * DB_PER_NEPER * sum(extinction * air.thickness) / cosine,
+        }
+        if isinstance(scene.surface, Backscattering):
+            sigma0 = scene.surface.cross_section(beam.frequency, cosine, within(values, "surface"))
+            band["sigma0"] = to_decibels(sigma0)
+            band["sigma0_attenuated"] = band["sigma0"] - band["pia"]
+        bands.append(band)
+    return {name: np.stack([band[name] for band in bands], axis=-2) for name in bands[0]}
+
+
+def _add_noise(results: dict[str, Array], beams: Sequence[Beam], seed: int) -> None:
+    random = np.random.default_rng(seed)
+    for name in ("z_attenuated", "sigma0_attenuated"):
+        if name in results:
+            results[name] += random.normal(0, [beam.noise for beam in beams], results[name].shape)
+
+
+def _gate_heights(radar: ActiveInstrument) -> xr.Variable:
+    centres = (np.arange(radar.gate_count) + 0.5) * float(radar.gate_length)
+    cosine = radar.incidence.variable.copy(data=np.cos(np.radians(radar.incidence.values)))
+    return cosine * xr.Variable("gate", centres)
+
+
+def _band_coords(beams: Sequence[Beam]) -> dict[str, Any]:
+    frequencies = [beam.frequency for beam in beams]
+    return {
+        "band": ("band", [beam.name for beam in beams], {"long_name": "radar band"}),
+        "radar_frequency": ("band", frequencies, {"units": "GHz", "long_name": "radar frequency"}),
+    }

@@ -1,0 +1,208 @@
+"""One physical description of a raining scene, for radiometer and radar alike."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from os import PathLike
+from typing import Any, Literal, Self
+
+import xarray as xr
+
+from radtran import radiometry, reflectivity
+from radtran.air.atmosphere import Atmosphere
+from radtran.contents import Contents
+from radtran.core.diagnostics import InputError, require_choice, require_kind
+from radtran.core.layout import Layout
+from radtran.core.parameters import Measure, Parameter
+from radtran.core.parts import Part, describe, fields_of
+from radtran.files import storage
+from radtran.protocols import ActiveInstrument, PassiveInstrument, Species, Surface
+from radtran.solvers import Solver, solver_named
+
+
+class Scene(Part):
+    """An atmosphere over a surface, with any number of species in it.
+
+    Every dimension but `layer` and `edge` broadcasts by name across all the parts, and each
+    combination is an independent column.
+
+    Parameters
+    ----------
+    atmosphere, surface, hydrometeors
+        The parts. A species is known by its name, such as ``scene["rain"]``; a second one of the
+        same name is ``"rain_2"``.
+    sky_temperature
+        The black body above the top.
+    """
+
+    atmosphere: Atmosphere
+    surface: Surface
+    hydrometeors: Sequence[Species] = ()
+    sky_temperature: Parameter = Parameter(Measure("K", 1, 400), "2.73 K")
+
+    def __post_init__(self) -> None:
+        several = isinstance(self.hydrometeors, Iterable)
+        self._set("hydrometeors", tuple(self.hydrometeors) if several else (self.hydrometeors,))
+        require_kind("Scene.atmosphere", self.atmosphere, Atmosphere, 'Atmosphere.standard("tropical")')
+        require_kind("Scene.surface", self.surface, Surface, 'Ocean(temperature="300 K")')
+        for species in self.hydrometeors:
+            require_kind("Scene.hydrometeors", species, Species, 'Rain("1 g/m^3", top="4 km")')
+        parameters, layers = self.parameters(), self.atmosphere.layer_count
+        if "surface.temperature" not in parameters:
+            raise InputError(f"Scene.surface={self.surface!r} needs a parameter 'temperature'.")
+        for label, array in parameters.items():
+            if array.sizes.get("layer", layers) != layers:
+                raise InputError(
+                    f"{label} has {array.sizes['layer']} layers, but the atmosphere has {layers}; "
+                    "give one value for each of its layers, or use another dimension for a sweep."
+                )
+        Layout(parameters)
+
+    def brightness_temperature(
+        self,
+        radiometer: PassiveInstrument,
+        *,
+        solver: str | Solver = "eddington",
+        noise_seed: int | None = None,
+        progress: bool = False,
+    ) -> xr.DataArray:
+        """Planck brightness temperature (..., channel) in K.
+
+        A column with missing input is NaN and flagged in the coordinate `quality`.
+
+        Parameters
+        ----------
+        solver
+            A name, or a solver with its options, such as ``Eddington(delta=False)``.
+        noise_seed
+            If given, each channel's noise is added, the same for the same seed.
+        progress
+            Show a bar on standard error.
+        """
+        require_kind("radiometer", radiometer, PassiveInstrument, "TMI()")
+        return radiometry.brightness_temperature(
+            self._contents(), radiometer, solver_named(solver), noise_seed, progress
+        )
+
+    def reflectivity(
+        self,
+        radar: ActiveInstrument,
+        *,
+        gates: Literal["range", "layers"] = "range",
+        noise_seed: int | None = None,
+        progress: bool = False,
+    ) -> xr.Dataset:
+        """What a radar sees from above.
+
+        The result holds `ze` and `z_attenuated` (dBZ; −inf where there is no echo), one-way
+        `specific_attenuation` and two-way `pia` by gas and all species, and, if the surface has a
+        cross-section, `sigma0` and its echo `sigma0_attenuated`. A radar of several bands adds
+        the dimension `band`.
+
+        Parameters
+        ----------
+        gates
+            "range": means over the radar's gates (dimension `gate`), where `z_attenuated` below
+            the radar's sensitivity is no echo. "layers": the scene's own layers, in their own
+            order, with no threshold.
+        noise_seed
+            If given, the radar's noise is added to `z_attenuated` and `sigma0_attenuated`.
+        progress
+            Show a bar on standard error.
+        """
+        require_kind("radar", radar, ActiveInstrument, "PR()")
+        require_choice("gates", gates, ("range", "layers"))
+        return reflectivity.reflectivity(
+            self._contents(), radar, gates == "range", noise_seed, progress
+        )
+
+    @property
+    def sizes(self) -> dict[Hashable, int]:
+        """The dimensions that the columns span."""
+        return Layout(self.parameters()).sizes
+
+    def __getitem__(self, name: str) -> Any:
+        """A part by name: "atmosphere", "surface", or a species."""
+        parts = self._parts()
+        if name not in parts:
+            raise KeyError(f"The scene has no {name!r}; it has {', '.join(parts)}.")
+        return parts[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._parts()
+
+    def add(self, *species: Species) -> Self:
+        """A copy with more species."""
+        return self.replace(hydrometeors=(*self.hydrometeors, *species))
+
+    def drop(self, *names: str) -> Self:
+        """A copy without these species."""
+        species = self._species()
+        for name in names:
+            require_choice("name", name, tuple(species))
+        return self.replace(hydrometeors=[species[name] for name in species if name not in names])
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with parts replaced by name, as in ``scene.replace(surface=land, rain=heavy)``."""
+        species = self._species()
+        if swapped := {name: changes.pop(name) for name in species if name in changes}:
+            if "hydrometeors" in changes:
+                raise InputError("Replace either hydrometeors or single species, not both.")
+            changes["hydrometeors"] = tuple((species | swapped).values())
+        return super().replace(**changes)
+
+    def parameters(self) -> dict[str, xr.DataArray]:
+        """Every array in the scene, named like ``rain.psd.n0``."""
+        arrays = {
+            f"{name}.{key}": array
+            for name, part in self._parts().items()
+            for key, array in part.parameters().items()
+        }
+        return arrays | {"sky_temperature": self.sky_temperature}
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the scene to netCDF, without loss."""
+        storage.save(self, path)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str], *, using: Iterable[Any] = ()) -> Self:
+        """Read a saved scene. `using` lists your own classes and functions that it refers to."""
+        scene = storage.load(path, using)
+        if not isinstance(scene, cls):
+            raise InputError(f"{path}: holds a {type(scene).__name__}, not a {cls.__name__}.")
+        return scene
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{dim}: {size}" for dim, size in self.sizes.items()) or "one column"
+        lines = [f"Scene ({sizes}; {self.atmosphere.layer_count} layers)"]
+        for name, part in self._parts().items():
+            if isinstance(part, Part):
+                *first, last = part._arguments() or [""]
+                lines.append(f"├─ {name}: {type(part).__name__}")
+                lines += [*(f"│  ├─ {argument}" for argument in first), f"│  └─ {last}"]
+            else:
+                lines.append(f"├─ {name}: {part!r}")
+        return "\n".join([*lines, f"└─ sky_temperature={describe(self.sky_temperature)}"])
+
+    def _selected(self, method: str, wanted: dict[str, Any]) -> Self:
+        for name, part in self._parts().items():
+            dims = {dim for array in part.parameters().values() for dim in array.dims}
+            if not isinstance(part, Part) and dims & set(wanted):
+                raise InputError(f"Cannot select columns of {name!r}; derive its class from Part.")
+        return super()._selected(method, wanted)
+
+    def _species(self) -> dict[str, Species]:
+        named: dict[str, Species] = {}
+        for species in self.hydrometeors:
+            name, count = species.name, 1
+            while name in named or name in fields_of(self):
+                count += 1
+                name = f"{species.name}_{count}"
+            named[name] = species
+        return named
+
+    def _parts(self) -> dict[str, Any]:
+        return {"atmosphere": self.atmosphere, "surface": self.surface, **self._species()}
+
+    def _contents(self) -> Contents:
+        return Contents(
+            self.atmosphere, self.surface, self._species(), self.parameters(), repr(self)
+        )

@@ -1,0 +1,14 @@
+"""Solvers of the plane-parallel radiative transfer equation."""
+
+from radtran.core.diagnostics import require_choice
+from radtran.solvers.base import Solver
+from radtran.solvers.eddington import Eddington
+
+SOLVERS: dict[str, Solver] = {"eddington": Eddington()}
+
+
+def solver_named(solver: str | Solver) -> Solver:
+    if isinstance(solver, Solver):
+        return solver
+    require_choice("solver", solver, tuple(SOLVERS))
+    return SOLVERS[solver]

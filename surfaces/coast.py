@@ -1,0 +1,61 @@
+"""Land in some columns and sea in the others."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from radtran.core.columns import Values, within
+from radtran.core.compiled import Array
+from radtran.core.diagnostics import InputError, require_kind
+from radtran.core.layout import Layout
+from radtran.core.parameters import Measure, Parameter
+from surfaces.base import Boundary
+from surfaces.ocean import Ocean
+from surfaces.plain import Land
+
+
+class LandAndSea(Boundary):
+    """`land` where `is_land` is true, and `sea` elsewhere. Each may be NaN where it is not used."""
+
+    land: Land
+    sea: Ocean
+    is_land: Parameter = Parameter(Measure("1", 0, 1))
+
+    def __post_init__(self) -> None:
+        require_kind("LandAndSea.land", self.land, Land, 'Land("295 K")')
+        require_kind("LandAndSea.sea", self.sea, Ocean, 'Ocean("300 K")')
+        if (partly := (mask := self.is_land.values) % 1 > 0).any():
+            raise InputError(
+                f"LandAndSea.is_land={mask[partly][0]:g} is neither true nor false; "
+                "compare a land fraction with 0.5."
+            )
+        Layout(super().parameters())
+
+    def parameters(self) -> dict[str, xr.DataArray]:
+        arrays = super().parameters()
+        for name, array in arrays.items():
+            if name != "is_land" and np.isnan(array.values.min()):
+                used = self.is_land == name.startswith("land.")
+                arrays[name] = array.where(used, 0.0)
+        on_land, at_sea = arrays["land.temperature"], arrays["sea.temperature"]
+        return arrays | {"temperature": on_land.where(self.is_land == 1, at_sea)}
+
+    def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
+        found = np.empty((2, *cosine.shape))
+        for surface, columns, own in self._regions(values):
+            found[..., columns] = surface.emissivities(frequency, cosine.compress(columns, -1), own)
+        return found
+
+    def cross_section(self, frequency: float, cosine: Array, values: Values) -> Array:
+        found = np.empty_like(cosine)
+        for surface, columns, own in self._regions(values):
+            found[columns] = surface.cross_section(frequency, cosine[columns], own)
+        return found
+
+    def _regions(self, values: Values) -> Iterator[tuple[Land | Ocean, np.ndarray, Values]]:
+        for name in ("land", "sea"):
+            columns = values["is_land"] == (name == "land")
+            if columns.any():
+                own = {key: array[columns] for key, array in within(values, name).items()}
+                yield getattr(self, name), columns, own
