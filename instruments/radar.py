@@ -61,7 +61,9 @@ class Radar(Part):
         self._set("bands", tuple(self.bands))
         require_distinct_names("Radar.bands", self.bands, Band, 'Band("W", "94 GHz")')
         if not (isinstance(self.gate_count, numbers.Integral) and self.gate_count > 0):
-            raise InputError(f"Radar.gate_count={self.gate_count!r} must be a whole number above 0.")
+            raise InputError(
+                f"Radar.gate_count={self.gate_count!r} must be a whole number above 0."
+            )
 
     def beams(self) -> list[Beam]:
         return [

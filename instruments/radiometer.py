@@ -75,7 +75,9 @@ class Radiometer(Part):
 
     def __post_init__(self) -> None:
         self._set("channels", tuple(self.channels))
-        require_distinct_names("Radiometer.channels", self.channels, Channel, 'Channel("19V", "19 GHz")')
+        require_distinct_names(
+            "Radiometer.channels", self.channels, Channel, 'Channel("19V", "19 GHz")'
+        )
         require_choice("Radiometer.looking", self.looking, ("down", "up"))
         self.looks()
 

@@ -155,7 +155,7 @@ class Hydrometeor(Part, abc.ABC):
         return Properties(self.parameters(), self._particles, air_density)
 
     def _placed(self, particles: Particles, air: Air) -> tuple[Array, Array | float]:
-        """The content (layer, column) where the species is, and the share of each layer it fills."""
+        """The content (layer, column) where the species is, and its share of each layer."""
         share = _share_between(air.height_edge, particles.values)
         content = particles.content(air, np.greater(share, 0))
         return np.broadcast_to(content, air.temperature.shape), share

@@ -21,7 +21,9 @@ class Material(Protocol):
     densities: ClassVar[Array]
     strained: ClassVar[str]  # what to tell the user where `is_strained`
 
-    def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray: ...
+    def permittivity(
+        self, frequency: Array, temperature: Array, density: float
+    ) -> ComplexArray: ...
 
     def dielectric_ratio(self, density: Array) -> Array:
         """|K|² at long wavelength, relative to water's."""

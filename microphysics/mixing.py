@@ -43,7 +43,10 @@ class MaxwellGarnett(Part):
 
 
 class Bruggeman(Part):
-    """Spheres of ice and of air, neither the host: v (ε_i − ε)/(ε_i + 2ε) = (v − 1)(1 − ε)/(1 + 2ε)."""
+    """Spheres of ice and of air, with neither the host.
+
+    ε solves v (ε_i − ε)/(ε_i + 2ε) + (1 − v)(1 − ε)/(1 + 2ε) = 0.
+    """
 
     def __call__(self, eps_ice: Any, ice_fraction: Any) -> Any:
         b = (3 * ice_fraction - 1) * eps_ice + 2 - 3 * ice_fraction

@@ -1,4 +1,4 @@
-"""A species' particles as plain arrays: conversions among content, rate, reflectivity and moments."""
+"""A species as plain arrays: conversions among content, rate, reflectivity and moments."""
 
 import dataclasses
 import math
@@ -83,7 +83,9 @@ class Particles:
     def _third_moment(self, content: Array) -> Array:
         return 6e6 * content / (math.pi * self.density)
 
-    def _solved(self, name: str, target: Array, forward: Callable[..., Array], *more: Array) -> Array:
+    def _solved(
+        self, name: str, target: Array, forward: Callable[..., Array], *more: Array
+    ) -> Array:
         target, *others = np.broadcast_arrays(target, *more, *self.values.values())
         cells = target > 0
         content = np.zeros(target.shape)
@@ -112,7 +114,7 @@ class Particles:
 
 
 def _root(miss: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """Secant steps on a rising, nearly straight function; bisection where one leaves the bracket."""
+    """Secant steps on a rising, nearly straight function; bisection where they overshoot."""
     previous = high - 5
     previous_error = miss(previous)
     guess = np.clip(previous - previous_error / 1.3 + 1e-3, low, high)

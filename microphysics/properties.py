@@ -44,7 +44,13 @@ class Properties:
                 particles.values.get("psd.n0", implied_n0),
             ]
 
-        units = {"content": "g m-3", "rate": "mm h-1", "reflectivity": "dBZ", "d0": "mm", "n0": "m-4"}
+        units = {
+            "content": "g m-3",
+            "rate": "mm h-1",
+            "reflectivity": "dBZ",
+            "d0": "mm",
+            "n0": "m-4",
+        }
         return self._derived(formula, units)
 
     def moment(self, order: float) -> xr.DataArray:

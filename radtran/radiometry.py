@@ -31,9 +31,7 @@ def brightness_temperature(
     by_channel = any("channel" in array.dims for array in arrays)
     groups = [[look] for look in looks] if by_channel else [looks]
     with each_warning_once():
-        runs = [
-            _simulate(scene, group, radiometer, solver, progress) for group in groups
-        ]
+        runs = [_simulate(scene, group, radiometer, solver, progress) for group in groups]
     layout, _, quality = runs[0]
     tb = np.concatenate([run[1] for run in runs], axis=-1) if by_channel else runs[0][1]
     quality = quality.copy(data=np.bitwise_or.reduce([run[2].values for run in runs]))
@@ -84,8 +82,8 @@ def _simulate(
             return planck.brightness_temperature(f, radiances)
 
         def channel(look: Look, angle: str) -> np.ndarray:
-            sidebands = [seen(f, angle) for f in look.frequencies]
-            return sum(sidebands)[_POLARIZATIONS.index(look.polarization)] / len(sidebands)
+            polarization = _POLARIZATIONS.index(look.polarization)
+            return np.mean([seen(f, angle)[polarization] for f in look.frequencies], axis=0)
 
         return {"tb": np.stack(list(map(channel, looks, angle_names)))}
 

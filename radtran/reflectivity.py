@@ -56,7 +56,11 @@ def reflectivity(
 
     vertical = "gate" if on_gates else "layer"
     levels = radar.gate_count if on_gates else scene.atmosphere.layer_count
-    attrs = {**_PROFILES, **_PATH, **(_SURFACE if isinstance(scene.surface, Backscattering) else {})}
+    attrs = {
+        **_PROFILES,
+        **_PATH,
+        **(_SURFACE if isinstance(scene.surface, Backscattering) else {}),
+    }
     shapes = {name: (levels, len(beams)) if name in _PROFILES else (len(beams),) for name in attrs}
     results, quality = columns.run(
         lambda values: _observe(scene, radar, beams, on_gates, values),
@@ -78,7 +82,9 @@ def reflectivity(
     height.attrs = {"units": "m", "standard_name": "altitude", "positive": "up"}
     own = {**_band_coords(beams), "height": height, "quality": quality}
     noise = {} if noise_seed is None else {"noise_seed": str(noise_seed)}
-    dataset = xr.Dataset(variables, layout.coords_with(own, vertical), scene.provenance(radar) | noise)
+    dataset = xr.Dataset(
+        variables, layout.coords_with(own, vertical), scene.provenance(radar) | noise
+    )
     return dataset.isel(band=0) if len(beams) == 1 else dataset
 
 

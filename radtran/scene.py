@@ -41,7 +41,9 @@ class Scene(Part):
     def __post_init__(self) -> None:
         several = isinstance(self.hydrometeors, Iterable)
         self._set("hydrometeors", tuple(self.hydrometeors) if several else (self.hydrometeors,))
-        require_kind("Scene.atmosphere", self.atmosphere, Atmosphere, 'Atmosphere.standard("tropical")')
+        require_kind(
+            "Scene.atmosphere", self.atmosphere, Atmosphere, 'Atmosphere.standard("tropical")'
+        )
         require_kind("Scene.surface", self.surface, Surface, 'Ocean(temperature="300 K")')
         for species in self.hydrometeors:
             require_kind("Scene.hydrometeors", species, Species, 'Rain("1 g/m^3", top="4 km")')

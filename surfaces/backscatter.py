@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from radtran.core.columns import Values
 from radtran.core.compiled import Array, ComplexArray
 from radtran.core.diagnostics import warn
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
-from radtran.core.columns import Values
 from surfaces.facets import flat_emissivity
 
 _WIDEST = math.cos(math.radians(18.5))

@@ -19,7 +19,7 @@ class Boundary(Part, abc.ABC):
         """V and H emissivity (2, angle, column) at the incidence cosines (angle, column)."""
 
     def emissivity_at(self, frequency: Quantity, incidence: Quantity) -> xr.DataArray:
-        """Emissivity (..., polarization). The arguments broadcast by name with the surface's own."""
+        """Emissivity (..., polarization). Arguments broadcast by name with the surface's own."""
 
         def formula(flat: Values) -> list[Array]:
             found = np.empty((2, flat["frequency"].size))

@@ -13,7 +13,7 @@ _STEEPEST = 3.4  # in units of the root-mean-square slope
 
 @inlined
 def fresnel(real: float, imaginary: float, cosine: float) -> tuple[float, float]:
-    """1 − |(εc − q)/(εc + q)|² and 1 − |(c − q)/(c + q)|², with q² = ε − 1 + c², in real numbers."""
+    """1 − |(εc − q)/(εc + q)|² and 1 − |(c − q)/(c + q)|², with q² = ε − 1 + c², kept real."""
     shifted = real - 1 + cosine**2
     q_squared = np.sqrt(shifted**2 + imaginary**2)  # |q|²
     cross_h = 2 * cosine * np.sqrt((q_squared + shifted) / 2)

@@ -48,7 +48,8 @@ class Land(Boundary):
     _: KW_ONLY
     sigma0: OptionalParameter = OptionalParameter(Measure("dB", -60, 60))
 
-    emissivities = Specular.emissivities
+    def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
+        return np.broadcast_to(values["emissivity"], (2, *cosine.shape))
 
     def cross_section(self, frequency: float, cosine: Array, values: Values) -> Array:
         return 10 ** (values.get("sigma0", np.full_like(cosine, np.nan)) / 10)

@@ -63,7 +63,9 @@ class Ellison03(SeaWater):
         if s.min() < 30 or s.max() > 40:
             warn("Ellison03 ignores salinity; outside 30 to 40 psu use MeissnerWentz04().")
         slow = _relaxation(
-            f, poly(t, 68.396, -0.40643, 0.022832, -0.00053061), poly(t, 17.535, -0.61767, 0.0089481)
+            f,
+            poly(t, 68.396, -0.40643, 0.022832, -0.00053061),
+            poly(t, 17.535, -0.61767, 0.0089481),
         )
         fast = _relaxation(
             f,

@@ -31,6 +31,6 @@ def cached(build: Callable[[], Array], recipe: str, *inputs: np.ndarray) -> Arra
     values = build()
     with contextlib.suppress(OSError, InputError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as partial, partial.open("wb") as file:
-            np.savez(file, **{key: values})  # type: ignore[arg-type]
+        with replacing(path) as partial, partial.open("wb") as new:
+            np.savez(new, **{key: values})  # type: ignore[arg-type]
     return values

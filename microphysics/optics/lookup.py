@@ -12,8 +12,8 @@ import numpy as np
 from microphysics.materials import Material
 from microphysics.optics import mie, tables
 from microphysics.particles import Particles
-from radtran.core.diagnostics import warn
 from radtran.core.compiled import Array, inlined, kernel
+from radtran.core.diagnostics import warn
 from radtran.optics import Optics
 
 _MU_NODES = np.r_[-2:2:0.25, 2:6:0.5, 6:12:1, 12:31:2]
@@ -48,7 +48,9 @@ def add_optics(
             weight = by_density * by_shape * present
             if weight.any():
                 table = tables.table(eps, optics.frequency, node, mu, sizes.largest)
-                _add_from_table(sums, table, axis.start, axis.step, content, d0, temperature, weight)
+                _add_from_table(
+                    sums, table, axis.start, axis.step, content, d0, temperature, weight
+                )
 
 
 def _warn_of_strain(
@@ -79,7 +81,12 @@ def _between(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
 
 
 def _add_directly(
-    optics: Optics, material: Material, content: Array, diameter: Array, density: Array, temperature: Array
+    optics: Optics,
+    material: Material,
+    content: Array,
+    diameter: Array,
+    density: Array,
+    temperature: Array,
 ) -> None:
     for value in np.unique(density):
         cells = (content > 0) & (density == value)

@@ -13,12 +13,14 @@ from radtran.core.constants import LIGHT_SPEED
 from radtran.core.progress import announce
 
 
-def per_mass(permittivity: ComplexArray, frequency: float, diameter: Array, density: Array) -> Array:
+def per_mass(
+    permittivity: ComplexArray, frequency: float, diameter: Array, density: Array
+) -> Array:
     """Coefficients (..., 4) in km⁻¹ per g m⁻³, in the order of `Optics.sums`, for D in mm."""
     index, size = np.broadcast_arrays(
         np.sqrt(permittivity).conj(), math.pi * diameter * frequency / LIGHT_SPEED
     )
-    sphere = _single_sphere()
+    sphere = single_sphere()
     pairs = zip(index.ravel().tolist(), size.ravel().tolist(), strict=True)
     found = np.array([sphere(m, x, 0, True) for m, x in pairs]).reshape(*size.shape, 4)
     extinction, scattering, backscatter, asymmetry = np.moveaxis(found, -1, 0)
@@ -45,7 +47,7 @@ def _recipe() -> str:
 
 
 @functools.cache
-def _single_sphere() -> Callable[[complex, float, int, bool], tuple[float, ...]]:
+def single_sphere() -> Callable[[complex, float, int, bool], tuple[float, ...]]:
     """miepython's compiled routine, some 30 times faster than its default one.
 
     Its public switch is an environment variable read at import, which would change the user's own

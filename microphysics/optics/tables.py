@@ -78,7 +78,9 @@ def _quadrature(frequency: float, largest: float) -> tuple[Array, Array]:
         edges.append(min(edges[-1] + min(edges[-1] / 2, widest), largest))
     nodes, weights = np.polynomial.legendre.leggauss(8)
     half = np.diff(edges)[:, np.newaxis] / 2
-    return (np.array(edges[:-1])[:, np.newaxis] + half * (nodes + 1)).ravel(), (half * weights).ravel()
+    return (np.array(edges[:-1])[:, np.newaxis] + half * (nodes + 1)).ravel(), (
+        half * weights
+    ).ravel()
 
 
 def _mass_shares(d0: Array, mu: float, diameter: Array, widths: Array) -> Array:

@@ -219,8 +219,10 @@ class Atmosphere(Part):
 
         def labelled(name: str) -> xr.DataArray:
             values, measure = getattr(air, name), vars(Atmosphere)[name].measure
-            own = (coords, (measure.shape, *dims)) if values.ndim > 1 else (None, measure.shape)
-            return xr.DataArray(values, *own, attrs={"units": measure.unit})
+            attrs = {"units": measure.unit}
+            if values.ndim == 1:
+                return xr.DataArray(values, dims=measure.shape, attrs=attrs)
+            return xr.DataArray(values, coords, (measure.shape, *dims), attrs=attrs)
 
         arrays: Any = {field.name: labelled(field.name) for field in dataclasses.fields(Air)}
         return cls(**arrays, **options)
@@ -253,7 +255,9 @@ class Atmosphere(Part):
         """One block of this atmosphere's parameters, with what was left out filled in."""
         edges = values["height_edge"]
         temperature, pressure, vapor_density = (
-            np.ascontiguousarray(np.broadcast_to(array, edges[1:].shape)) if array.ndim == 1 else array
+            np.ascontiguousarray(np.broadcast_to(array, edges[1:].shape))
+            if array.ndim == 1
+            else array
             for array in (values["temperature"], values["pressure"], values["vapor_density"])
         )
         if (wrong := moisture.vapor_pressure_at(vapor_density, temperature) >= pressure).any():

@@ -24,7 +24,9 @@ def extended(air: Air, standard: StandardProfile) -> Air:
     height = base + np.multiply.outer(steps, np.maximum(TOP - base, 0))
 
     offset = air.temperature_edge[-1] - standard.temperature(base)
-    temperature = standard.temperature(height) + offset * np.exp((base - height) / _TEMPERATURE_FADE)
+    temperature = standard.temperature(height) + offset * np.exp(
+        (base - height) / _TEMPERATURE_FADE
+    )
 
     vapor_pressure = moisture.vapor_pressure_at(air.vapor_density[-1], air.temperature[-1])
     last_fraction = vapor_pressure / air.pressure[-1]

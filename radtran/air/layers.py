@@ -65,7 +65,9 @@ def edge_temperatures(height_edge: Array, temperature: Array) -> Array:
     span = depth[:-1] + depth[1:]
     share = np.divide(depth[:-1], span, out=np.full(span.shape, 0.5), where=span > 0)
     inner = temperature[:-1] + share * np.diff(temperature, axis=0)
-    return np.concatenate([2 * temperature[:1] - inner[:1], inner, 2 * temperature[-1:] - inner[-1:]])
+    return np.concatenate(
+        [2 * temperature[:1] - inner[:1], inner, 2 * temperature[-1:] - inner[-1:]]
+    )
 
 
 def hydrostatic_pressure(

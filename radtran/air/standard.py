@@ -40,7 +40,8 @@ class StandardProfile(NamedTuple):
 def nearest_profile(height: Array, temperature: Array) -> str:
     """The name of the profile that is closest to these temperatures in the mean square."""
     return min(
-        PROFILES, key=lambda name: np.nansum((PROFILES[name].temperature(height) - temperature) ** 2)
+        PROFILES,
+        key=lambda name: np.nansum((PROFILES[name].temperature(height) - temperature) ** 2),
     )
 
 

@@ -1,10 +1,7 @@
 """Running a computation over many columns: in blocks, on threads, skipping missing input."""
 
-import contextvars
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 
-import numba
 import numpy as np
 import xarray as xr
 
@@ -13,12 +10,13 @@ from radtran.core.diagnostics import each_warning_once, warn
 from radtran.core.layout import Layout
 from radtran.core.parameters import VERTICAL
 from radtran.core.progress import with_bar
+from radtran.core.threads import on_threads, pieces
 
 Values = Mapping[str, Array]
 """One block of parameters by name, each (column,), (layer, column) or (edge, column)."""
 
 MISSING_INPUT = 1
-_BLOCK_CELLS = 300_000  # large enough to hide Python's overhead, small enough to stay in cache
+_BLOCK_CELLS = 500_000  # large enough to hide Python's overhead, small enough to stay in cache
 
 
 class Columns:
@@ -62,10 +60,9 @@ class Columns:
                 if computed:
                     result[block][complete] = np.moveaxis(computed[name], -1, 0)
 
-        size = self._block_size
-        blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+        blocks = pieces(count, self._block_size)
         with each_warning_once():
-            finished = _on_threads(run_block, blocks)
+            finished = on_threads(run_block, blocks)
             for _ in with_bar(finished, len(blocks), progress) if progress else finished:
                 pass
         if missing.all():
@@ -132,17 +129,3 @@ def _transposed_rows(table: Array, rows: np.ndarray, flip: bool, gaps: np.ndarra
             total += value
         gaps[column] |= np.isnan(total)
     return block
-
-
-def _on_threads(work: Callable[[slice], None], blocks: list[slice]) -> Iterator[None]:
-    """Yield as blocks finish. numba's thread count applies, as users of numba expect."""
-    threads = numba.get_num_threads() if len(blocks) > 1 else 1
-    if threads == 1:
-        yield from map(work, blocks)
-        return
-    context = contextvars.copy_context()
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield from pool.map(lambda block: context.copy().run(work, block), blocks)
-    finally:
-        pool.shutdown(cancel_futures=True)

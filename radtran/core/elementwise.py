@@ -21,7 +21,7 @@ def elementwise_set(
     units: Mapping[str, str],
     arguments: Mapping[str, xr.DataArray],
 ) -> xr.Dataset:
-    """The same for a formula that takes flat arrays by name, and has a result for each of `units`."""
+    """The same for a formula of flat arrays by name, with a result for each of `units`."""
     layout = Layout(arguments)
     sizes = layout.sizes | layout.all_sizes  # vertical dimensions last
     spread = {name: array.variable.set_dims(sizes).values for name, array in arguments.items()}

@@ -9,10 +9,12 @@ import xarray as xr
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, UnitsError
 from radtran.core.quantities import Quantity, convert, split
+from radtran.core.threads import on_threads, pieces
 
 VERTICAL = ("layer", "edge")
 FILL_VALUES = (-9999.9, -9999.0, -8888.0, -28888.0, -99999.0, 9.969209968386869e36)
 _HIGHEST_FILL = -8887.0  # among the negative ones
+_PIECE = 2**19  # values that a thread takes at a time
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,7 @@ class Measure:
 
     def checked(self, given: Array, unit: str, label: str) -> Array:
         """Plain numbers in `unit`, converted and checked."""
-        floor = max(self.low, _HIGHEST_FILL)
-        if not given.size or (unit == self.unit and floor <= given.min() <= given.max() <= self.high):
+        if not given.size or (unit == self.unit and self._holds(given)):
             return given
         given = without_fills(given)
         try:
@@ -83,6 +84,16 @@ class Measure:
             raise InputError(f"{label}={stated} is outside {allowed}. {self.hint}")
         numbers[numbers < self.low] = self.low
         return numbers
+
+    def _holds(self, numbers: Array) -> bool:
+        """Whether all is in range, with no gap: the usual case, which needs no more work."""
+        flat, low = numbers.reshape(-1), max(self.low, _HIGHEST_FILL)
+        return all(
+            on_threads(
+                lambda piece: low <= flat[piece].min() and flat[piece].max() <= self.high,
+                pieces(flat.size, _PIECE),
+            )
+        )
 
     def _check_dimensions(self, value: xr.DataArray, label: str) -> None:
         for dim in value.dims:
@@ -130,7 +141,7 @@ def _copy_as_floats(raw: Any, value: Quantity, label: str) -> Array:
     try:
         if raw is None or np.iscomplexobj(raw):
             raise TypeError
-        numbers = np.array(raw, dtype=np.float64, order="C")
+        numbers = _copied(np.asarray(raw))
     except (TypeError, ValueError):
         raise InputError(f"{label}={value!r} does not hold real numbers.") from None
     if np.ma.is_masked(raw):
@@ -139,6 +150,17 @@ def _copy_as_floats(raw: Any, value: Quantity, label: str) -> Array:
         if isinstance(value, xr.DataArray) and key in value.attrs:
             numbers[np.isin(raw, value.attrs[key])] = np.nan
     return numbers
+
+
+def _copied(source: np.ndarray) -> Array:
+    """On threads, since one core alone would keep the others waiting for a tenth of a large run."""
+    if source.size <= _PIECE:
+        return source.astype(np.float64, order="C")
+    copy = np.empty(source.shape)
+    rows = pieces(len(source), max(1, _PIECE * len(source) // source.size))
+    for _ in on_threads(lambda some: np.copyto(copy[some], source[some], "unsafe"), rows):
+        pass
+    return copy
 
 
 class _Slot:

@@ -23,7 +23,7 @@ class Part:
 
     def __init_subclass__(cls) -> None:
         own_init = "__init__" in cls.__dict__
-        dataclasses.dataclass(cls, init=not own_init, frozen=True, eq=False, repr=False)  # type: ignore[call-overload]
+        dataclasses.dataclass(cls, init=not own_init, frozen=True, eq=False, repr=False)
 
     def __post_init__(self) -> None:
         """Check how the fields go together."""

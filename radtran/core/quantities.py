@@ -33,7 +33,12 @@ _SPELLINGS = {
     **dict.fromkeys(["psu", "ppt", "1e-3"], "g/kg"),
     **dict.fromkeys(["°", "degree_north", "degrees_north", "degree_n", "degrees_n"], "degree"),
     **dict.fromkeys(["%", "pct"], "percent"),
-    **{"pa": "Pa", "kpa": "kPa", "km": "km", "gpm": "m", "ghz": "GHz", "g/kg": "g/kg"},
+    "pa": "Pa",
+    "kpa": "kPa",
+    "km": "km",
+    "gpm": "m",
+    "ghz": "GHz",
+    "g/kg": "g/kg",
 }
 _LINEAR_UNIT = {"dBZ": "mm6 m-3", "dB": "1"}
 

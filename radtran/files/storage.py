@@ -114,7 +114,9 @@ class _Reader:
 
     def _own(self, name: str) -> Any:
         if name not in self.own:
-            raise InputError(f"refers to your own {name}; pass it: Scene.load(path, using=[{name}]).")
+            raise InputError(
+                f"refers to your own {name}; pass it: Scene.load(path, using=[{name}])."
+            )
         return self.own[name]
 
 

@@ -46,10 +46,8 @@ class Eddington(Solver):
     def radiances(self, medium: Medium, cosine: Array, looking: str) -> Array:
         cosines = np.vstack([cosine, np.multiply.outer(_FLUX_COSINES, np.ones_like(cosine))])
         emissivity = medium.emissivities(cosines)
-        diffuse = sum(
-            weight * (emissivity[0, angle] + emissivity[1, angle]) / 2
-            for angle, weight in enumerate(_FLUX_WEIGHTS, start=1)
-        )
+        unpolarized = (emissivity[0, 1:] + emissivity[1, 1:]) / 2
+        diffuse = _FLUX_WEIGHTS[0] * unpolarized[0] + _FLUX_WEIGHTS[1] * unpolarized[1]
         up, down, transmittance = _solve(
             medium.absorption, medium.scattering, medium.forward, medium.thickness,
             medium.source, medium.sky, medium.ground, diffuse, cosine, bool(self.delta),

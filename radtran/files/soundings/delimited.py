@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError
 from radtran.core.measures import HUMIDITIES
 from radtran.files.soundings.report import MEASURES, Report
@@ -53,10 +54,12 @@ def read(lines: Sequence[str], units: Mapping[str, str]) -> list[Report] | None:
             columns[name] = _Column(position, unit or table.rows[0][position].strip("()[]") or None)
         table = table.without_first_row()
     _require_quantities(columns)
-    stated = {name: _unit(name, columns[name], table, units) for name in MEASURES if name in columns}
+    stated = {
+        name: _unit(name, columns[name], table, units) for name in MEASURES if name in columns
+    }
     numbers = {name: table.numbers(columns[name].position) for name in stated}
     reports = []
-    for rows in _groups(table, columns):
+    for rows in _groups(table, columns, numbers["pressure"]):
         report = _labelled(table, columns, rows[0])
         for name, unit in stated.items():
             report.set(name, numbers[name][rows], unit)
@@ -80,7 +83,7 @@ def _columns(header: list[str], strict: bool = False) -> dict[str, _Column]:
 
 def _meaning(cell: str) -> tuple[str | None, str | None]:
     """Understands "Pressure (hPa)", "pressure [hPa]", "pressure_hPa" and "pressure / hPa"."""
-    splits = [(cell, None)]
+    splits: list[tuple[str, str | None]] = [(cell, None)]
     if bracketed := _BRACKETED.fullmatch(cell):
         splits = [(bracketed[1], bracketed[2].strip())]
     else:
@@ -126,18 +129,29 @@ def _unit(name: str, column: _Column, table: Table, units: Mapping[str, str]) ->
     return unit
 
 
-def _groups(table: Table, columns: Mapping[str, _Column]) -> list[list[int]]:
-    """The rows of each sounding. A clock that runs during the ascent does not part them."""
-    keys = [
-        table.text(columns[name].position)
-        for name in ("station", "sounding", "date", "time")
-        if name in columns
-    ]
-    keys = [cells for cells in keys if len(set(cells)) <= len(cells) / 2]
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for row in range(len(table.rows)):
-        groups.setdefault(tuple(cells[row].lower() for cells in keys), []).append(row)
-    return list(groups.values())
+def _groups(table: Table, columns: Mapping[str, _Column], pressure: Array) -> list[list[int]]:
+    """The rows of each sounding. Labels that run on during one ascent, like a clock, part none."""
+    groups = [list(range(len(table.rows)))] if table.rows else []
+    for name in ("station", "sounding", "date", "time"):
+        if name in columns:
+            labels = table.text(columns[name].position)
+            groups = [part for rows in groups for part in _parted(rows, labels, pressure)]
+    return sorted(groups)
+
+
+def _parted(rows: list[int], labels: list[str], pressure: Array) -> list[list[int]]:
+    parts: dict[str, list[int]] = {}
+    label = ""
+    for row in rows:
+        label = labels[row].lower() or label  # spreadsheets often label only the first row
+        parts.setdefault(label, []).append(row)
+
+    def span(some: list[int]) -> float:
+        known = pressure[some][pressure[some] > 0]
+        return float(np.ptp(known)) if known.size else 0.0
+
+    overlap = sum(map(span, parts.values())) > 1.01 * span(rows)
+    return list(parts.values()) if overlap else [rows]
 
 
 def _labelled(table: Table, columns: Mapping[str, _Column], row: int) -> Report:

@@ -33,5 +33,3 @@ class Report:
 
     def __str__(self) -> str:
         return f"the sounding at line {self.line}"
-
-

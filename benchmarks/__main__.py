@@ -1,0 +1,69 @@
+"""Print each figure beside its target, and fail if one is missed."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.probes import COLUMNS
+from validation.checks import Check, Unavailable, require_peer
+
+_ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+def _python(*arguments: str, **environment: str) -> str:
+    run = subprocess.run(
+        [sys.executable, *arguments], env=os.environ | environment, capture_output=True, text=True
+    )
+    if run.returncode:
+        raise RuntimeError(f"python {' '.join(arguments)} failed:\n{run.stderr}")
+    return run.stdout
+
+
+def _probe(name: str) -> dict[str, float]:
+    return json.loads(_python("-m", "benchmarks.probes", name, **_ONE_BLAS_THREAD).splitlines()[-1])
+
+
+def _first_run() -> float:
+    """The demo with nothing compiled and no table on disk."""
+    with tempfile.TemporaryDirectory() as folder:
+        empty = {name: str(Path(folder, name)) for name in ("NUMBA_CACHE_DIR", "RAINSCENE_CACHE")}
+        start = time.perf_counter()
+        _python("-m", "rainscene", "demo", "-o", folder, **empty)
+        return time.perf_counter() - start
+
+
+def _figures() -> Iterator[Check]:
+    yield Check("first run: the demo, with compilation and tables", _first_run(), "s", 90)
+    yield Check("one column, median", 1000 * _probe("single")["seconds"], "ms", 10)
+    ours = _probe("batch")
+    one_core = ours["per_second_on_1"]
+    yield Check(f"{COLUMNS:,} columns, one core", one_core, "col/s")
+    if "per_second_on_2" in ours:
+        yield Check("two cores beside one", ours["per_second_on_2"] / one_core, "×", low=1.7)
+    yield Check("peak memory, input included", ours["gigabytes"], "GB", 1.5)
+    require_peer("pyPamtra", "benchmarks")
+    peer = _probe("pamtra")
+    yield Check("PAMTRA, one core", peer["per_second"], "col/s")
+    yield Check("PAMTRA here beside its stored results, worst", peer["worst_error"], "K", 1)
+    yield Check("one core beside PAMTRA", one_core / peer["per_second"], "×", low=10_000)
+
+
+def main() -> int:
+    print("30 layers, 4 species, 9 TMI channels, rough sea; from DataArrays to a DataArray")
+    missed = False
+    try:
+        for check in _figures():
+            print(check, flush=True)
+            missed |= not check.holds
+    except Unavailable as reason:
+        print(f"  SKIPPED: {reason}")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Three-dimensional fields of air and hydrometeors."""

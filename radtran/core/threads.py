@@ -1,0 +1,28 @@
+"""Sharing work among threads. numba's thread count applies, as its users expect."""
+
+import contextvars
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numba
+
+Result = TypeVar("Result")
+
+
+def pieces(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def on_threads(work: Callable[[slice], Result], blocks: Sequence[slice]) -> Iterator[Result]:
+    """The result of each block, in order."""
+    threads = numba.get_num_threads() if len(blocks) > 1 else 1
+    if threads == 1:
+        yield from map(work, blocks)
+        return
+    context = contextvars.copy_context()
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(lambda block: context.copy().run(work, block), blocks)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,6 @@
+"""``python -m rainscene``."""
+
+from rainscene.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""A picture of a simulation, whatever its columns span: maps, a series, or one column."""
+
+import os
+from pathlib import Path
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from radtran import InputError
+from radtran.files.output import replacing
+from rainscene.plots import maps, series
+from rainscene.plots.views import label_of, views_in
+
+_FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
+
+
+def picture_format(path: str | os.PathLike[str]) -> str:
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix not in _FORMATS:
+        raise InputError(f"{path}: a picture's name must end in .{', .'.join(_FORMATS)}.")
+    return suffix
+
+
+def save_overview(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
+    with replacing(path) as partial:
+        overview(result).savefig(partial, format=picture_format(path), dpi=110)
+
+
+def overview(result: xr.Dataset) -> Figure:
+    """Of more than two dimensions the last two are drawn, at the first value of the others."""
+    quality = result["quality"]
+    drawn = [dim for dim in quality.dims if quality.sizes[dim] > 1][-2:]
+    fixed = {dim: 0 for dim in quality.dims if dim not in drawn}
+    result = result.isel(fixed)
+    draw = (series.draw_column, series.draw_series, maps.draw_maps)[len(drawn)]
+    figure = Figure(layout="constrained")
+    draw(figure, *views_in(result), drawn)
+    named = [*fixed, *(["time"] if "time" in result.coords and not result["time"].ndim else [])]
+    where = [label_of(result, name) for name in dict.fromkeys(named)]
+    figure.suptitle(", ".join([result.attrs["title"], *where]), parse_math=False)
+    return figure
