@@ -41,10 +41,11 @@ def _figures() -> Iterator[Check]:
     yield Check("first run: the demo, with compilation and tables", _first_run(), "s", 90)
     yield Check("one column, median", 1000 * _probe("single")["seconds"], "ms", 10)
     ours = _probe("batch")
-    one_core = ours["per_second_on_1"]
+    one_core = ours["per_second"]
     yield Check(f"{COLUMNS:,} columns, one core", one_core, "col/s")
-    if "per_second_on_2" in ours:
-        yield Check("two cores beside one", ours["per_second_on_2"] / one_core, "×", low=1.7)
+    if "gain" in ours:
+        yield Check("two cores beside one", ours["gain"], "×", low=1.7)
+        yield Check("two cores beside one, for a bare kernel (this machine)", ours["ceiling"], "×")
     yield Check("peak memory, input included", ours["gigabytes"], "GB", 1.5)
     require_peer("pyPamtra", "benchmarks")
     peer = _probe("pamtra")

@@ -1,6 +1,7 @@
 """One measurement in a process of its own: ``python -m benchmarks.probes NAME`` prints JSON."""
 
 import json
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -28,7 +29,7 @@ def pamtra() -> dict[str, float]:
 
 
 def batch() -> dict[str, float]:
-    """The best of several turns, taken in rotation so that a busy moment favours neither."""
+    """Runs on one and two threads alternate, so that a busy spell of the machine hits both."""
     import resource
 
     import numba
@@ -37,20 +38,50 @@ def batch() -> dict[str, float]:
 
     columns = distinct_columns(COLUMNS)
     simulate(columns.isel(column=slice(4)))
-    best = dict.fromkeys(range(1, min(numba.get_num_threads(), 2) + 1), float("inf"))
-    for threads in [*best] * _REPEATS:
+    has_two = numba.get_num_threads() >= 2
+
+    def on(threads: int) -> float:
         numba.set_num_threads(threads)
-        best[threads] = min(best[threads], _seconds(lambda: simulate(columns)))
+        return _seconds(lambda: simulate(columns))
+
+    alone, gains, ceilings = [], [], []
+    for _ in range(_REPEATS):
+        alone.append(on(1))
+        if has_two:
+            gains.append(alone[-1] / on(2))
+            ceilings.append(_gain_of_a_bare_kernel())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return {
-        **{f"per_second_on_{threads}": COLUMNS / seconds for threads, seconds in best.items()},
+    figures = {
+        "per_second": COLUMNS / statistics.median(alone),
         "gigabytes": peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024),
     }
+    if has_two:
+        figures.update(gain=statistics.median(gains), ceiling=statistics.median(ceilings))
+    return figures
+
+
+def _gain_of_a_bare_kernel() -> float:
+    """What this machine gives two threads that share nothing; virtual cores give less than 2."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    import numpy as np
+
+    from radtran import Rosenkranz98
+
+    air = [np.full(20_000, value) for value in (280.0, 8e4, 5.0)]
+
+    def work(_: int) -> None:
+        for _ in range(100):
+            Rosenkranz98().coefficients(np.linspace(10, 90, 5), *air)
+
+    def on(threads: int) -> float:
+        with ThreadPoolExecutor(threads) as pool:
+            return _seconds(lambda: list(pool.map(work, range(2))))
+
+    return on(1) / on(2)
 
 
 def single() -> dict[str, float]:
-    import statistics
-
     from benchmarks.workload import distinct_columns, simulate
 
     column = distinct_columns(4).isel(column=3)

@@ -47,7 +47,12 @@ class Scene(Part):
         require_kind("Scene.surface", self.surface, Surface, 'Ocean(temperature="300 K")')
         for species in self.hydrometeors:
             require_kind("Scene.hydrometeors", species, Species, 'Rain("1 g/m^3", top="4 km")')
-        parameters, layers = self.parameters(), self.atmosphere.layer_count
+        parameters = {
+            f"{name}.{key}": array
+            for name, part in self._parts().items()
+            for key, array in part.parameters().items()
+        } | {"sky_temperature": self.sky_temperature}
+        layers = self.atmosphere.layer_count
         if "surface.temperature" not in parameters:
             raise InputError(f"Scene.surface={self.surface!r} needs a parameter 'temperature'.")
         for label, array in parameters.items():
@@ -56,7 +61,7 @@ class Scene(Part):
                     f"{label} has {array.sizes['layer']} layers, but the atmosphere has {layers}; "
                     "give one value for each of its layers, or use another dimension for a sweep."
                 )
-        Layout(parameters)
+        self.__dict__.update(_parameters=parameters, _sizes=Layout(parameters).sizes)
 
     def brightness_temperature(
         self,
@@ -119,7 +124,7 @@ class Scene(Part):
     @property
     def sizes(self) -> dict[Hashable, int]:
         """The dimensions that the columns span."""
-        return Layout(self.parameters()).sizes
+        return dict(self.__dict__["_sizes"])
 
     def __getitem__(self, name: str) -> Any:
         """A part by name: "atmosphere", "surface", or a species."""
@@ -153,12 +158,7 @@ class Scene(Part):
 
     def parameters(self) -> dict[str, xr.DataArray]:
         """Every array in the scene, named like ``rain.psd.n0``."""
-        arrays = {
-            f"{name}.{key}": array
-            for name, part in self._parts().items()
-            for key, array in part.parameters().items()
-        }
-        return arrays | {"sky_temperature": self.sky_temperature}
+        return dict(self.__dict__["_parameters"])
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the scene to netCDF, without loss."""

@@ -33,11 +33,12 @@ class DirectMie:
         shape = air.temperature.shape
         cells = {name: np.broadcast_to(array, shape) for name, array in values.items()}
         found = np.zeros((4, optics.frequency.size, *shape))
-        for cell in zip(*np.nonzero(cells["content"]), strict=True):
+        for layer, column in np.argwhere(cells["content"]):
+            cell = layer, column
             own = {name: float(array[cell]) for name, array in cells.items()}
             for k, frequency in enumerate(optics.frequency):
                 eps = _permittivity(self.species, frequency, air.temperature[cell], own)
-                found[(slice(None), k, *cell)] = _bulk(eps, frequency, own)
+                found[:, k, layer, column] = _bulk(eps, frequency, own)
         optics.add(*found)
 
 

@@ -16,6 +16,7 @@ from validation.command import simulated
 _CHANNELS = ["10V", "19V", "21V", "37V", "85V"]
 _FREQUENCIES = np.array([10.65, 19.35, 21.3, 37.0, 85.5])
 _ELEVATION = 90 - 52.8
+_MATCHED = Rosenkranz98(oxygen_exponent=1)
 
 
 def checks() -> Iterator[Check]:
@@ -34,9 +35,8 @@ def _standard_atmospheres() -> Iterator[Check]:
         km, hpa, _, kelvin, gases = AtmosphericProfiles.gl_atm(number)
         water = AtmosphericProfiles.H2O
         humidity = mr2rh(hpa, kelvin, ppmv2gkg(gases[:, water], water))[0] / 100
-        air = Atmosphere.standard(name, gas=Rosenkranz98())
-        tb = Scene(air, Specular(1, f"{kelvin[0]} K")).brightness_temperature(TMI())
-        errors.append(tb.sel(channel=_CHANNELS).values - _pyrtlib(km, hpa, kelvin, humidity))
+        ours = _over_black(Atmosphere.standard(name, gas=_MATCHED))
+        errors.append(ours - _pyrtlib(km, hpa, kelvin, humidity))
     yield Check("six standard atmospheres, black surface, worst", np.abs(errors).max(), "K", 0.5)
 
 
@@ -54,32 +54,34 @@ def _darwin() -> Iterator[Check]:
         "--gas",
         "rosenkranz",
     )
-    ours = simulated(path, *options).tb.sel(channel=_CHANNELS).values
-    yield Check("Darwin soundings simulated", len(ours), low=62, high=62)
+    published = simulated(path, *options).tb.sel(channel=_CHANNELS).values
+    yield Check("Darwin soundings through the command line", len(published), low=62, high=62)
 
     # Read here apart from our own reader, and given to pyrtlib on the reported levels.
-    theirs, text = [], path.read_text()
-    for listing in text.split("Observations at")[1:]:
+    theirs, water = [], []
+    for listing in path.read_text().split("Observations at")[1:]:
         rows = [line.split() for line in listing.splitlines() if re.match(r" +\d+\.\d ", line)]
-        hpa, metres, celsius, dewpoint = np.array([r[:4] for r in rows if len(r) > 8], float).T
+        table = np.array([row[:6] for row in rows if len(row) > 8], float)
+        hpa, metres, celsius, dewpoint, _, grams = table.T
         vapor, saturated = (RTEquation.vapor(t + 273.15, 1 + 0 * t)[0] for t in (dewpoint, celsius))
         theirs.append(_pyrtlib(metres / 1000, hpa, celsius + 273.15, vapor / saturated))
-    for frequency, worst in zip(_FREQUENCIES, abs(ours - theirs).max(axis=0), strict=True):
-        yield Check(f"Darwin, black surface, {frequency:g} GHz, worst", worst, "K", 0.5)
+        water.append(-np.trapezoid(grams / (1000 + grams), 100 * hpa) / 9.80665)
 
-    listed = np.array(re.findall(r"entire sounding: ([\d.]+)", text), float)
-    ratio = Atmosphere.from_sounding(path).tpw.values / listed
-    # The listing integrates mixing ratio in place of specific humidity, which adds about 1%.
-    yield Check("Darwin, TPW beside the listing's own, worst", 100 * abs(ratio - 1).max(), "%", 3)
+    air = Atmosphere.from_sounding(path, gas=_MATCHED)
+    worst = abs(_over_black(air) - theirs).max(axis=0)
+    for frequency, error in zip(_FREQUENCIES, worst, strict=True):
+        yield Check(f"Darwin, black surface, {frequency:g} GHz, worst", error, "K", 0.5)
+    error = abs(published - theirs).max()
+    yield Check("Darwin, with Rosenkranz's own oxygen widths, worst", error, "K", 0.5)
+    error = 100 * abs(air.tpw.values / water - 1).max()
+    yield Check("Darwin, TPW beside ∫ q dp / g of the listing, worst", error, "%", 1.5)
 
 
 def _igra() -> Iterator[Check]:
     path = data_file("soundings/USM00070026-data.txt")
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # its last has no level
-        air = Atmosphere.from_sounding(path, gas=Rosenkranz98())
-    assert air.temperature_edge is not None
-    ground = Specular(1, air.temperature_edge.isel(edge=0))
-    ours = Scene(air, ground).brightness_temperature(TMI()).sel(channel=_CHANNELS).values
+        air = Atmosphere.from_sounding(path, gas=_MATCHED)
+    ours = _over_black(air)
     theirs = []
     for listing in path.read_text().split("#")[1:3]:
         rows = [re.findall(r"-?\d+", line)[2:6] for line in listing.splitlines()[1:]]
@@ -87,6 +89,12 @@ def _igra() -> Iterator[Check]:
         pascal, metres, tenths, humidity = table[(table > -8888).all(axis=1)].T
         theirs.append(_pyrtlib(metres / 1000, pascal / 100, tenths / 10 + 273.15, humidity / 1000))
     yield Check("IGRA 2 at Utqiaġvik, black surface, worst", abs(ours - theirs).max(), "K", 0.5)
+
+
+def _over_black(air: Atmosphere) -> np.ndarray:
+    assert air.temperature_edge is not None
+    scene = Scene(air, Specular(1, air.temperature_edge.isel(edge=0)))
+    return scene.brightness_temperature(TMI()).sel(channel=_CHANNELS).values
 
 
 def _pyrtlib(

@@ -1,5 +1,6 @@
 """Checked, converted and frozen arguments."""
 
+import functools
 from dataclasses import MISSING, dataclass
 from typing import Any, Literal, cast
 
@@ -45,9 +46,14 @@ class Measure:
 
     def take(self, value: Quantity, label: str) -> xr.DataArray:
         """A read-only copy in `unit`, with fills as NaN and any vertical dimension last."""
+        if isinstance(value, str | int | float):
+            return _taken_once(self, value, label).copy(deep=False)
+        return self._take(value, label)
+
+    def _take(self, value: Quantity, label: str) -> xr.DataArray:
         if isinstance(value, xr.DataArray):
             self._check_dimensions(value, label)
-            if value.ndim > 1:
+            if any(dim in VERTICAL for dim in value.dims[:-1]):
                 value = value.transpose(..., *VERTICAL, missing_dims="ignore")
         raw, unit = split(value, label)
         if unit is None and self.unit != "1":
@@ -129,6 +135,12 @@ class Measure:
             f"{label} has no unit; multiply by one from radtran.units, or pass a DataArray "
             f"with attrs={{'units': {self.unit!r}}}."
         )
+
+
+@functools.lru_cache(maxsize=1024)
+def _taken_once(measure: Measure, value: str | float, label: str) -> xr.DataArray:
+    """Parsing defaults again would be a fifth of the time that one column takes."""
+    return measure._take(value, label)
 
 
 def without_fills(numbers: Array) -> Array:

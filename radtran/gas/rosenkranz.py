@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from radtran.core.compiled import Array, exp, kernel
+from radtran.core.diagnostics import InputError
 from radtran.gas.lines import ROSENKRANZ_OXYGEN, ROSENKRANZ_VAPOR
 from radtran.gas.model import TILE, GasModel, add_line
 
@@ -24,6 +25,9 @@ class Rosenkranz98(GasModel):
     turner
         Scale the foreign continuum C_f by 1.105 and the self continuum C_s by 0.79
         (Turner et al. 2009, as in PAMTRA).
+    oxygen_exponent
+        The power of θ by which dry air widens the oxygen lines. Rosenkranz's own code has 0.8;
+        pyrtlib's "R98" has 1, which absorbs up to 11% more in cold air.
 
     Examples
     --------
@@ -34,6 +38,11 @@ class Rosenkranz98(GasModel):
 
     liljegren: bool = False
     turner: bool = False
+    oxygen_exponent: float = 0.8
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.oxygen_exponent, int | float) and 0 <= self.oxygen_exponent <= 2):
+            raise InputError(f"oxygen_exponent={self.oxygen_exponent!r} must be from 0 to 2.")
 
     def coefficients(
         self, frequency: Array, temperature: Array, pressure: Array, vapor_density: Array
@@ -45,7 +54,7 @@ class Rosenkranz98(GasModel):
         theta = 300 / temperature
         return _absorption(
             frequency, theta, np.log(theta), pressure / 100, vapor_density / (217 / 300) / theta,
-            lines, 5.43e-10 * foreign, 1.8e-8 * own,
+            lines, 5.43e-10 * foreign, 1.8e-8 * own, float(self.oxygen_exponent),
         )  # fmt: skip
 
 
@@ -59,6 +68,7 @@ def _absorption(
     vapor_lines: Array,
     foreign: float,
     own: float,
+    oxygen_exponent: float,
 ) -> Array:
     """Total and vapour pressure are in hPa."""
     result = np.empty((frequency.size, theta.size))
@@ -67,7 +77,7 @@ def _absorption(
         air = theta[tile], log_theta[tile], pressure[tile] - vapor[tile], vapor[tile]
         total = np.zeros((frequency.size, air[0].size))
         _add_vapor_lines(total, frequency, vapor_lines, *air)
-        _add_oxygen_lines(total, frequency, *air)
+        _add_oxygen_lines(total, frequency, oxygen_exponent, *air)
         _add_continua(total, frequency, foreign, own, *air)
         for k in range(frequency.size):
             row = result[k, tile]
@@ -117,14 +127,19 @@ def _add_cut_line(
 
 @kernel
 def _add_oxygen_lines(
-    total: Array, frequency: Array, theta: Array, log_theta: Array, dry: Array, vapor: Array
+    total: Array,
+    frequency: Array,
+    exponent: float,
+    theta: Array,
+    log_theta: Array,
+    dry: Array,
+    vapor: Array,
 ) -> None:
     amount, broadening, coupling = np.empty_like(dry), np.empty_like(dry), np.empty_like(dry)
     for i in range(dry.size):
-        cooling = exp(0.8 * log_theta[i])
         amount[i] = 5.034e11 / math.pi * dry[i] * theta[i] ** 3
-        broadening[i] = 0.001 * (dry[i] * cooling + 1.1 * vapor[i] * theta[i])
-        coupling[i] = 0.001 * (dry[i] + vapor[i]) * cooling
+        broadening[i] = 0.001 * (dry[i] * exp(exponent * log_theta[i]) + 1.1 * vapor[i] * theta[i])
+        coupling[i] = 0.001 * (dry[i] + vapor[i]) * exp(0.8 * log_theta[i])
     strength, width, mixing = np.empty_like(dry), np.empty_like(dry), np.empty_like(dry)
     for line in range(len(ROSENKRANZ_OXYGEN)):
         centre, at_300, energy, width_300, mixing_300, mixing_slope = ROSENKRANZ_OXYGEN[line]

@@ -42,20 +42,18 @@ def layered(report: Report) -> Layered:
         raise Unusable("it has too little humidity data")
 
     name = nearest_profile(height, temperature)
-    levels = _divided(height)
-    logarithm = np.log(np.maximum(fraction[humid], 1e-12))
+    # Sondes report the levels between which temperature and relative humidity are linear.
+    z = _divided(height)
+    t, p = np.interp(z, height, temperature), np.exp(np.interp(z, height, np.log(pressure)))
+    relative = (fraction * pressure / moisture.saturation_pressure(temperature))[humid]
     last = height[humid][-1], fraction[humid][-1]
-    vapor = np.where(
-        levels <= last[0],
-        np.exp(np.interp(levels, height[humid], logarithm)),
-        vapor_fraction_above(*last, np.maximum(levels, last[0]), PROFILES[name]),
+    vapor_pressure = np.where(
+        z <= last[0],
+        np.interp(z, height[humid], relative) * moisture.saturation_pressure(t),
+        p * vapor_fraction_above(*last, np.maximum(z, last[0]), PROFILES[name]),
     )
-    air = Air.between_levels(
-        levels,
-        np.interp(levels, height, temperature),
-        np.exp(np.interp(levels, height, np.log(pressure))),
-        vapor,
-    )
+    vapor = moisture.vapor_density_at(vapor_pressure, t)
+    air = Air(z[::2], t[::2], t[1::2], _simpson_mean(p), _simpson_mean(vapor))
     return Layered(extended(air, PROFILES[name]), name, pressure[-1], pressure[humid][-1])
 
 
@@ -114,6 +112,10 @@ def _complete_heights(pressure: Array, height: Array, temperature: Array, fracti
 
 
 def _divided(height: Array) -> Array:
-    pieces = np.ceil(np.diff(height) / _THICKEST)
-    position = np.r_[0, np.cumsum(pieces)]
+    """Edges and middles, in turn, of layers that keep every reported level as an edge."""
+    position = np.r_[0, np.cumsum(2 * np.ceil(np.diff(height) / _THICKEST))]
     return np.interp(np.arange(position[-1] + 1), position, height)
+
+
+def _simpson_mean(values: Array) -> Array:
+    return (values[:-1:2] + 4 * values[1::2] + values[2::2]) / 6
