@@ -121,11 +121,12 @@ class Hydrometeor(Part, abc.ABC):
     def content_in(self, atmosphere: Atmosphere) -> xr.DataArray:
         """The mean content (..., layer) of each of the atmosphere's layers."""
         parameters = {f"air.{name}": array for name, array in atmosphere.parameters().items()}
-        columns = Columns(parameters | self.parameters(), atmosphere.top_down)
+        parameters |= {f"own.{name}": array for name, array in self.parameters().items()}
+        columns = Columns(parameters, atmosphere.top_down)
 
         def compute(values: Values) -> Values:
             air = atmosphere.air(within(values, "air"))
-            content, share = self._placed(self._particles(values), air)
+            content, share = self._placed(self._particles(within(values, "own")), air)
             return {"content": (content * share)[:: -1 if atmosphere.top_down else 1]}
 
         results, _ = columns.run(compute, {"content": (atmosphere.layer_count,)})

@@ -53,7 +53,7 @@ class Rain(_Liquid):
 
     >>> bulk = Rain(rate="10 mm/h").bulk()
     >>> round(float(bulk.content), 2), round(float(bulk.reflectivity), 1)
-    (0.55, 38.6)
+    (0.54, 38.4)
     """
 
     _: KW_ONLY

@@ -84,7 +84,7 @@ def to_decibels(linear: Array) -> Array:
 def _parse(unit: str) -> Any:
     spelled = _SPELLINGS.get(unit.strip().lower()) or _BARE_EXPONENT.sub(r"**\1", unit)
     try:
-        return units.Unit(spelled)
+        return units.Unit(f"1{spelled}" if spelled.startswith("/") else spelled)
     except Exception as error:  # pint's parser lets errors of many types through
         raise UnitsError(f"{unit!r} is not a known unit") from error
 

@@ -10,6 +10,7 @@ import xarray as xr
 
 from radtran.core.diagnostics import InputError
 from radtran.core.version import VERSION
+from radtran.files.classic import promised_length
 from radtran.files.output import replacing
 from radtran.files.text import first_bytes
 
@@ -53,7 +54,7 @@ def reading(path: str | os.PathLike[str], **options: Any) -> Iterator[xr.Dataset
         raise InputError(f"{path}: is not a netCDF file.")
     try:
         with xr.open_dataset(path, engine="netcdf4", **options) as dataset:
-            _check_length(dataset, path)
+            _check_length(path)
             yield dataset
     except InputError as error:
         named = str(error).startswith(f"{path}: ")
@@ -74,13 +75,9 @@ def check_format(dataset: xr.Dataset, kind: str) -> None:
         )
 
 
-def _check_length(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """The library reads zeros beyond the end of a classic file, and says nothing."""
-    if first_bytes(path, 3) != _CLASSIC:
-        return
-    needed = sum(
-        variable.size * variable.encoding.get("dtype", variable.dtype).itemsize
-        for variable in dataset.variables.values()
-    )
-    if (size := Path(path).stat().st_size) < needed:
-        raise InputError(f"is truncated: {size} bytes, where its variables need {needed}.")
+def _check_length(path: str | os.PathLike[str]) -> None:
+    if first_bytes(path, 3) == _CLASSIC:
+        with Path(path).open("rb") as file:
+            promised = promised_length(file)
+        if (size := Path(path).stat().st_size) < promised:
+            raise InputError(f"is truncated: {size} bytes, where its header promises {promised}.")

@@ -1,0 +1,23 @@
+"""Settings for tests and doctests alike."""
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=25,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    """Tables are built afresh, so that a stale one in the user's cache cannot hide a fault."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RAINSCENE_CACHE", str(tmp_path_factory.mktemp("tables")))
+        patch.setenv("RAINSCENE_QUIET", "1")
+        yield

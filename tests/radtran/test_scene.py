@@ -1,0 +1,201 @@
+import numba
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+
+from instruments import PR, TMI
+from microphysics import Exponential, NormalizedGamma, Rain, Snow
+from radtran import Atmosphere, InputError, InputWarning, Scene
+from radtran.core import columns
+from radtran.solvers import SOLVERS
+from surfaces import Land, Ocean, Specular
+from tests.scenes import EDGES, along, profiles, storm, tropics
+
+every_solver = pytest.mark.parametrize("solver", SOLVERS)
+
+
+def varied(count=40):
+    random = np.random.default_rng(1)
+
+    def drawn(low, high, unit):
+        return along("column", random.uniform(low, high, count), unit)
+
+    rain = random.uniform(-1, 2, (count, 12)).clip(0)
+    content = xr.DataArray(rain, dims=("column", "layer"), attrs={"units": "g m-3"})
+    drops = NormalizedGamma(drawn(2e6, 3e7, "m-4"), mu=drawn(2, 4, "1"))
+    snow = Snow(drawn(0, 1, "g m-3"), bottom="5 km", density=drawn(80, 120, "kg m-3"))
+    sea = Ocean(drawn(290, 303, "K"), drawn(1, 20, "m s-1"))
+    return Scene(tropics(), sea, [Rain(content, top="4 km", psd=drops), snow])
+
+
+def test_dimensions_broadcast_by_name():
+    n0, wind = along("n0", [4e6, 8e6, 2e7], "m-4", True), along("wind", [3, 15], "m s-1", True)
+
+    def seen(n0, wind):
+        rain = Rain(rate="10 mm/h", top="4 km", psd=Exponential(n0))
+        return Scene(tropics(), Ocean("300 K", wind), [rain]).brightness_temperature(TMI())
+
+    swept = seen(n0, wind)
+    assert swept.sizes == {"wind": 2, "n0": 3, "channel": 9}
+    assert_allclose(swept.sel(n0=2e7, wind=3), seen("2e7 m^-4", "3 m/s"), atol=1e-9)
+
+
+@every_solver
+def test_a_column_does_not_depend_on_its_batch_its_block_or_the_threads(monkeypatch, solver):
+    scene = varied()
+    whole, echo = scene.brightness_temperature(TMI(), solver=solver), scene.reflectivity(PR())
+    alone = scene.isel(column=17).brightness_temperature(TMI(), solver=solver)
+    assert_allclose(alone, whole[17], atol=1e-10, rtol=0)
+    monkeypatch.setattr(columns, "_BLOCK_CELLS", 1)
+    for threads in (1, 3):
+        monkeypatch.setattr(numba, "get_num_threads", lambda threads=threads: threads)
+        in_blocks = scene.brightness_temperature(TMI(), solver=solver)
+        assert_allclose(in_blocks, whole, atol=1e-10, rtol=0)
+        xr.testing.assert_allclose(scene.reflectivity(PR()), echo, atol=1e-10, rtol=0)
+
+
+@every_solver
+def test_top_down_profiles_give_the_same(solver):
+    def scene(step):
+        air = Atmosphere(**{name: array[::step] for name, array in profiles().items()})
+        rain = along("layer", [1, 2, 0.5] + [0] * 9, "g m-3")[::step]
+        return Scene(air, Ocean("300 K"), [Rain(rain), Snow("1 g/m^3", bottom="6 km")])
+
+    up, down = scene(1), scene(-1)
+    assert_array_equal(*(s.brightness_temperature(TMI(), solver=solver) for s in (up, down)))
+    xr.testing.assert_equal(up.reflectivity(PR()), down.reflectivity(PR()))
+    rising, falling = (s.reflectivity(PR(), gates="layers") for s in (up, down))
+    xr.testing.assert_equal(rising, falling.isel(layer=slice(None, None, -1)))
+
+
+def test_heights_may_differ_by_column():
+    edges = xr.DataArray([EDGES, EDGES * 0.8 + 900], dims=("site", "edge"), attrs={"units": "m"})
+    both = storm(Atmosphere.standard("tropical", height_edge=edges))
+    alone = storm(tropics(EDGES * 0.8 + 900))
+    assert_allclose(both.brightness_temperature(TMI())[1], alone.brightness_temperature(TMI()))
+
+
+def test_no_content_is_clear_sky():
+    clear = Scene(tropics(), Ocean("300 K"))
+    empty = clear.add(Rain(along("x", [0, -1e-7], "g m-3")), Snow(rate="0 mm/h"))
+    assert_array_equal(
+        empty.brightness_temperature(TMI()), [clear.brightness_temperature(TMI())] * 2
+    )
+    assert (empty.reflectivity(PR()).ze == -np.inf).all()
+
+
+@pytest.mark.parametrize(
+    "gappy",
+    [
+        np.array([1, np.nan, 1]),
+        np.array([1, -9999.9, 1], np.float32),
+        np.array([1, -28888, 1], np.int16),
+        np.array([1, -8888, 1]),
+    ],
+    ids=str,
+)
+def test_a_gap_spoils_its_own_column_alone(gappy):
+    scene = storm(rain=xr.DataArray(gappy, dims="x", attrs={"units": "g m-3"}))
+    tb, radar = scene.brightness_temperature(TMI()), scene.reflectivity(PR())
+    assert tb.quality.values.tolist() == radar.quality.values.tolist() == [0, 1, 0]
+    assert tb[1].isnull().all()
+    assert radar.isel(x=1).to_dataarray().isnull().all()
+    assert_allclose(tb[[0, 2]], [storm().brightness_temperature(TMI())] * 2)
+
+
+def test_a_masked_value_is_a_gap():
+    from radtran import units
+
+    sst = units.Quantity(np.ma.array([300.0, 300.0], mask=[True, False]), "K")
+    tb = Scene(tropics(), Ocean(sst)).brightness_temperature(TMI())
+    assert tb.isnull().all("channel").values.tolist() == [True, False]
+
+
+def test_all_gaps_give_nan_and_one_warning():
+    with pytest.warns(InputWarning, match="Every column has missing input") as caught:
+        tb = storm(rain=along("x", [np.nan] * 3, "g m-3")).brightness_temperature(TMI())
+    assert len(caught) == 1
+    assert tb.isnull().all()
+
+
+def test_many_blocks_give_one_warning_at_the_users_line(monkeypatch):
+    monkeypatch.setattr(columns, "_BLOCK_CELLS", 1)
+    scene = Scene(tropics(), Ocean("300 K", along("x", np.linspace(30, 40, 50), "m s-1")))
+    with pytest.warns(InputWarning, match="Wind exceeds 25 m/s") as caught:
+        scene.brightness_temperature(TMI())
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_parameter_may_vary_by_channel():
+    names = ["85H", "10V"]
+    emissivity = xr.DataArray([0.7, 0.95], {"channel": names}, attrs={"units": "1"})
+    scene = Scene(tropics(), Land("300 K", emissivity))
+    tb = scene.brightness_temperature(TMI().select("10V", "85H"))
+    for name, value in zip(names, emissivity.values, strict=True):
+        plain = scene.replace(surface=Land("300 K", value)).brightness_temperature(TMI())
+        assert_allclose(tb.sel(channel=name), plain.sel(channel=name))
+    with pytest.raises(InputError, match="none labelled '10H'"):
+        scene.brightness_temperature(TMI())
+
+
+def test_changed_copies_leave_the_original():
+    scene = storm()
+    heavy = scene["rain"].replace(rate="50 mm/h")
+    changed = scene.drop("snow", "graupel").replace(rain=heavy, surface=Land("300 K")).add(heavy)
+    assert scene == storm()
+    assert changed != scene
+    assert "snow" not in changed
+    assert changed["rain"] == changed["rain_2"] == Rain(rate="50 mm/h", top="4 km")
+
+
+def test_columns_are_selected_by_label_in_every_part():
+    sea = Ocean(along("x", [295, 300], "K").assign_coords(x=["north", "south"]))
+    scene = storm(surface=sea, rain=along("x", [0.5, 2], "g m-3")).sel(x="south")
+    assert scene.sizes == {}
+    assert (float(scene.surface.temperature), float(scene["rain"].content)) == (300, 2)
+
+
+def test_a_scene_prints_as_a_tree():
+    lines = repr(storm(rain=along("x", [0.5, 2], "g m-3"))).splitlines()
+    assert lines[0] == "Scene (x: 2; 12 layers)"
+    assert {"├─ rain: Rain", "│  ├─ content=<0.5 to 2 g m-3 (x: 2)>"} <= set(lines)
+
+
+def test_a_result_records_what_made_it():
+    attrs = storm().brightness_temperature(TMI()).attrs
+    assert attrs["units"] == "K"
+    assert "Kohn95" in attrs["scene"]
+    assert attrs["solver"] == "Eddington(delta=True)"
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (
+            lambda: storm(rain=along("layer", [1, 2], "g m-3")),
+            "2 layers, but the atmosphere has 12",
+        ),
+        (
+            lambda: storm(None, Ocean(along("x", [300] * 3, "K")), along("x", [1, 2], "g m-3")),
+            r"rain.content has 2 values along 'x', but surface.temperature has 3",
+        ),
+        (
+            lambda: storm(
+                None, Ocean(along("x", [300, 301], "K", True)), along("x", [1, 2], "g m-3", True)
+            ),
+            "different 'x' coordinates",
+        ),
+        (lambda: Scene(Specular(1, "300 K"), tropics()), "Scene.atmosphere=.*does not fit"),
+        (lambda: storm().brightness_temperature(TMI), r"radiometer=TMI.*TMI\(\)"),
+        (lambda: storm().brightness_temperature(PR()), r"radiometer=.*TMI\(\)"),
+        (lambda: storm().brightness_temperature(TMI(), solver="disort"), "'disort'.*'eddington'"),
+        (lambda: storm().reflectivity(PR(), gates="bins"), "'bins'.*'layers'"),
+        (lambda: storm().drop("hail"), "'hail'.*'rain'"),
+        (lambda: storm().replace(sea=None), "no 'sea' to replace"),
+        (lambda: storm().isel(x=0), "Cannot select along 'x'"),
+    ],
+)
+def test_misuse_is_refused(act, message):
+    with pytest.raises(InputError, match=message):
+        act()
