@@ -28,7 +28,7 @@ _SPELLINGS = {
     **dict.fromkeys(["celsius", "degree_c", "degrees_celsius", "degrees celsius"], "degC"),
     **dict.fromkeys(["f", "°f", "degf", "deg f"], "degF"),
     **dict.fromkeys(["k", "degk", "kelvin"], "K"),
-    **dict.fromkeys(["mb", "hpa", "mbar"], "hPa"),
+    **dict.fromkeys(["mb", "hpa", "h pa", "mbar"], "hPa"),
     **dict.fromkeys(["kt", "kts", "knots"], "knot"),
     **dict.fromkeys(["psu", "ppt", "1e-3"], "g/kg"),
     **dict.fromkeys(["°", "degree_north", "degrees_north", "degree_n", "degrees_n"], "degree"),
@@ -36,7 +36,7 @@ _SPELLINGS = {
     "pa": "Pa",
     "kpa": "kPa",
     "km": "km",
-    "gpm": "m",
+    **dict.fromkeys(["m", "gpm"], "m"),
     "ghz": "GHz",
     "g/kg": "g/kg",
 }

@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_FOREIGN_WORD = re.compile(r"[A-Za-z]*[À-ÿ]+\w*")
 _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\x1a": None})
 
 
@@ -32,7 +33,7 @@ def first_bytes(path: str | os.PathLike[str], count: int = -1) -> bytes:
 def read_lines(path: str | os.PathLike[str]) -> list[str]:
     try:
         raw = _unpacked(first_bytes(path))
-        text = _decoded(raw)
+        text = _decoded(raw, path)
     except (EOFError, OSError, UnicodeError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path}: is truncated or damaged ({error}).") from None
     if text is None:
@@ -52,7 +53,7 @@ def _unpacked(raw: bytes) -> bytes:
     return raw
 
 
-def _decoded(raw: bytes) -> str | None:
+def _decoded(raw: bytes, path: str | os.PathLike[str]) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding)
@@ -66,4 +67,7 @@ def _decoded(raw: bytes) -> str | None:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
         # Legacy code pages agree on digits and letters; a unit that this misreads is refused.
-        return raw.decode("cp1252", errors="replace")
+        text = raw.decode("cp1252", errors="replace")
+    if name := _FOREIGN_WORD.search(text):
+        warn(f"{path}: is not UTF-8, and was read as Windows-1252; check names like {name[0]!r}.")
+    return text

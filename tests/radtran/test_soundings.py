@@ -102,6 +102,7 @@ def test_a_table_of_many_is_parted_by_its_labels(read):
     [
         table().encode("utf-8-sig"),
         table().encode("utf-16"),
+        table().upper(),
         table().replace("(C)", "(°C)").replace("\n", "\r\n").encode("cp1252"),
         table().replace(",", ";").replace(".", ","),
         table().replace(",", "\t"),
@@ -112,7 +113,7 @@ def test_a_table_of_many_is_parted_by_its_labels(read):
         table([*LEVELS, (90, -9999, -9999, -9999)]),
         gzip.compress(table().encode()),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_tables_as_people_save_them(read, saved):
     assert_same_air(read(saved), read(table()))
@@ -132,6 +133,22 @@ def test_units_may_be_given_beside_the_file(read):
 def test_missing_heights_come_from_the_hypsometric_equation(read):
     gappy = [(p, z if n % 4 == 0 else -9999, t, d) for n, (p, z, t, d) in enumerate(LEVELS)]
     assert_allclose(read(igra(gappy)).tpw, read(igra()).tpw, rtol=3e-3)
+
+
+@pytest.mark.parametrize("when", ["2020-03-01 12:00", "01.03.2020 12:00", "1 Mar 2020 12:00"])
+def test_a_date_that_has_one_meaning_is_a_time(read, when):
+    air = read(table(header=f"time,{HEADER}", prefix=f"{when},"))
+    assert air.tpw.time == np.datetime64("2020-03-01T12")
+
+
+def test_names_in_a_legacy_code_page_are_not_trusted(read):
+    with pytest.warns(InputWarning, match="not UTF-8.*'Zürich'"):
+        read(table(header=f"station,{HEADER}", prefix="Zürich,").encode("cp1252"))
+
+
+def test_a_ground_level_without_pressure_is_reported(read):
+    with pytest.warns(InputWarning, match="lack pressure at their lowest level"):
+        assert read(table().replace("1008.1", "")).height_edge[0] == 500
 
 
 def test_a_short_or_empty_sounding_is_reported(read):
@@ -157,9 +174,10 @@ def test_a_short_or_empty_sounding_is_reported(read):
         (igra()[:-20], "line 34: .*truncated"),
         (igra()[: -53 * 3], "has 30 of its 33 levels"),
         ((wyoming() * 2)[:-300], "truncated"),
+        (wyoming().replace("PRES", "PR?S") + wyoming(), "line 1: no line 'PRES"),
         (gzip.compress(table().encode())[:-30], "truncated or damaged"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_bad_file_is_refused_by_name_and_cause(read, content, message):
     with pytest.raises(InputError, match=f"ascent.txt: .*{message}"):

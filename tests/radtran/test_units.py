@@ -89,7 +89,7 @@ def test_a_part_keeps_its_own_frozen_copy():
     sea = Ocean(given)
     given[0] = 280
     assert sea.temperature[0] == 300
-    with pytest.raises(ValueError, match="read-only|view"):
+    with pytest.raises(ValueError, match=r"read-only|view"):
         sea.temperature[0] = 280
     with pytest.raises(AttributeError):
         sea.temperature = "280 K"

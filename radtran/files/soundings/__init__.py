@@ -15,6 +15,7 @@ from radtran.files.soundings.report import Report
 from radtran.files.text import read_lines
 
 _LOW_TOP, _LOW_HUMID_TOP = 25_000.0, 50_000.0  # Pa; ending below these costs more than 1 K
+_LOST_DEPTH = 20.0  # m; repeated levels may differ by less
 
 
 def read_soundings(
@@ -82,6 +83,12 @@ def _concerns(
             f"{len(short)} sounding(s), the first at line {short[0]}, end below "
             f"{_LOW_TOP / 100:g} hPa or lose humidity below {_LOW_HUMID_TOP / 100:g} hPa; "
             "a standard atmosphere stands in for the rest."
+        )
+    raised = [r.line for r, s in zip(reports, soundings, strict=True) if s.lost_depth > _LOST_DEPTH]
+    if raised:
+        concerns.append(
+            f"{len(raised)} sounding(s), the first at line {raised[0]}, lack pressure at their "
+            "lowest level, so their ground is at the lowest level that has one."
         )
     return concerns
 

@@ -35,7 +35,8 @@ _MEANINGS = {
     for spelling in spellings.split(", ")
 }
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]\s*")
-_ISO_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?")
+_YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?")
+_DAY_FIRST = re.compile(r"\d\d?(\.\d\d?\.|[- ][A-Za-z]{3,9}[- ])\d{4}")
 
 
 class _Column(NamedTuple):
@@ -158,9 +159,10 @@ def _labelled(table: Table, columns: Mapping[str, _Column], row: int) -> Report:
     cells = {name: table.rows[row][column.position] for name, column in columns.items()}
     report = Report(table.line_numbers[row])
     when = f"{cells.get('date', '')} {cells.get('time', '')}".strip()
-    moment = pd.to_datetime(when, utc=True, errors="coerce") if _ISO_DATE.match(when) else pd.NaT
-    if moment is not pd.NaT:
-        report.time, when = np.datetime64(moment.tz_localize(None), "s"), ""
+    if (day_first := _DAY_FIRST.match(when)) or _YEAR_FIRST.match(when):
+        moment = pd.to_datetime(when, utc=True, errors="coerce", dayfirst=bool(day_first))
+        if moment is not pd.NaT:
+            report.time, when = np.datetime64(moment.tz_localize(None), "s"), ""
     # 01/02/2021 could be either of two days, so it stays text.
     report.station = " ".join(filter(None, [cells.get("station"), cells.get("sounding"), when]))
     for name in ("latitude", "longitude"):

@@ -26,6 +26,7 @@ class Layered(NamedTuple):
     standard: str
     top_pressure: float  # Pa, of the last level measured
     humid_top_pressure: float
+    lost_depth: float  # m, between the lowest temperature reported and the lowest usable level
 
 
 def layered(report: Report) -> Layered:
@@ -54,7 +55,9 @@ def layered(report: Report) -> Layered:
     )
     vapor = moisture.vapor_density_at(vapor_pressure, t)
     air = Air(z[::2], t[::2], t[1::2], _simpson_mean(p), _simpson_mean(vapor))
-    return Layered(extended(air, PROFILES[name]), name, pressure[-1], pressure[humid][-1])
+    measured = report.levels["height"][~np.isnan(report.levels["temperature"])]
+    lost = height[0] - np.fmin.reduce(measured, initial=height[0])
+    return Layered(extended(air, PROFILES[name]), name, pressure[-1], pressure[humid][-1], lost)
 
 
 def _distinct_levels(report: Report) -> tuple[Array, ...]:

@@ -19,8 +19,9 @@ _COLUMNS = {
 _TAG = re.compile(r"<[^<>]*>")
 _HEADER = re.compile(r"\s*PRES {2,}HGHT {2,}TEMP\b", re.IGNORECASE)
 _ROW = re.compile(r"\s*\d[^:]*")
-_TITLE = re.compile(r"(.*?)\s*Observations at (\d\d)Z (\d\d) (\w{3}) (\d{4})", re.IGNORECASE)
+_TITLE = re.compile(r"^(.*?)\s*Observations at (\d\d)Z (\d\d) (\w{3}) (\d{4})", re.IGNORECASE)
 _POSITION = re.compile(r"\s*Station (latitude|longitude):\s*(-?\d+\.?\d*)\s*", re.IGNORECASE)
+_TITLE_WITHIN = 8  # lines above the column names
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 
 
@@ -31,6 +32,7 @@ def recognises(lines: Sequence[str]) -> bool:
 def read(lines: Sequence[str]) -> list[Report]:
     lines = [_TAG.sub("", line).rstrip() for line in lines]
     starts = [n for n, line in enumerate(lines) if _HEADER.match(line)]
+    _check_titles(lines, starts)
     ends = [*starts[1:], len(lines)]
     reports = [_read_one(lines, start, end) for start, end in zip(starts, ends, strict=True)]
     *earlier, last = reports
@@ -42,9 +44,20 @@ def read(lines: Sequence[str]) -> list[Report]:
     return reports
 
 
+def _check_titles(lines: Sequence[str], starts: list[int]) -> None:
+    """A sounding whose column names are damaged would drop out unnoticed."""
+    titled = {n for start in starts for n in range(start - _TITLE_WITHIN, start)}
+    for n, line in enumerate(lines):
+        if n not in titled and _TITLE.search(line):
+            raise InputError(
+                f"line {n + 1}: no line 'PRES HGHT TEMP' follows this title; "
+                "the file is truncated or damaged there."
+            )
+
+
 def _read_one(lines: Sequence[str], start: int, end: int) -> Report:
     report = Report(start + 1)
-    for line in lines[max(start - 8, 0) : start]:
+    for line in lines[max(start - _TITLE_WITHIN, 0) : start]:
         if title := _TITLE.search(line):
             report.station, report.time = title[1].strip(), _time(title, start)
     # Columns are right-aligned under their names, however the page was indented.
