@@ -79,7 +79,7 @@ class Radiometer(Part):
             "Radiometer.channels", self.channels, Channel, 'Channel("19V", "19 GHz")'
         )
         require_choice("Radiometer.looking", self.looking, ("down", "up"))
-        self.looks()
+        self.__dict__["_looks"] = [self._look(channel) for channel in self.channels]
 
     def select(self, *names: str) -> Self:
         """The same instrument with only these channels, in this order."""
@@ -89,7 +89,7 @@ class Radiometer(Part):
         return self.replace(channels=[by_name[name] for name in names])
 
     def looks(self) -> list[Look]:
-        return [self._look(channel) for channel in self.channels]
+        return list(self.__dict__["_looks"])
 
     def _look(self, channel: Channel) -> Look:
         incidence = channel.incidence if self.incidence is None else self.incidence

@@ -70,7 +70,7 @@ class _Gamma(SizeDistribution):
     n0: OptionalParameter = OptionalParameter(_N0)
 
     def __post_init__(self) -> None:
-        if self.n0 is None and "d0" not in self.parameters():
+        if self.n0 is None and "d0" not in self._arrays:
             self._set("n0", MARSHALL_PALMER)
 
     @property

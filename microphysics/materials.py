@@ -6,8 +6,8 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from microphysics.mixing import ICE_DENSITY, MixingRule, mixed
-from microphysics.optics.tables import Axis
 from microphysics.permittivity import Permittivity
+from radtran.core.bicubic import Axis
 from radtran.core.compiled import Array, ComplexArray
 from radtran.core.constants import FREEZING
 

@@ -10,6 +10,7 @@ from radtran.air.layers import Air
 from radtran.core.columns import Values, within
 from radtran.core.compiled import Array
 from radtran.core.version import VERSION
+from radtran.gas import table
 from radtran.optics import ABSORPTION, Optics
 from radtran.protocols import Species, Surface
 
@@ -28,9 +29,8 @@ class Contents(NamedTuple):
         optics = Optics(frequency, *air.temperature.shape)
         if (gas := self.atmosphere.gas) is not None:
             cells = air.temperature.ravel(), air.pressure.ravel(), air.vapor_density.ravel()
-            optics.sums[ABSORPTION] = gas.coefficients(frequency, *cells).reshape(
-                optics.sums.shape[1:]
-            )
+            absorption = table.coefficients(gas, frequency, *cells)
+            optics.sums[ABSORPTION] = absorption.reshape(optics.sums.shape[1:])
         for name, species in self.species.items():
             species.add_optics(optics, air, within(values, name))
         return optics

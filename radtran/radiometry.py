@@ -72,7 +72,7 @@ def _simulate(
                 sums[SCATTERING, k],
                 sums[FORWARD, k],
                 air.thickness,
-                planck.radiance(f, air.temperature_edge),
+                planck.radiance_of_air(f, air.temperature_edge),
                 planck.radiance(f, values["sky_temperature"]),
                 planck.radiance(f, surface["temperature"]),
                 lambda cosine: scene.surface.emissivities(f, cosine, surface),
@@ -81,9 +81,11 @@ def _simulate(
             radiances = solver.radiances(medium, cosine, radiometer.looking)
             return planck.brightness_temperature(f, radiances)
 
-        def channel(look: Look, angle: str) -> np.ndarray:
+        def channel(look: Look, angle: str) -> Any:
             polarization = _POLARIZATIONS.index(look.polarization)
-            return np.mean([seen(f, angle)[polarization] for f in look.frequencies], axis=0)
+            return sum(seen(f, angle)[polarization] for f in look.frequencies) / len(
+                look.frequencies
+            )
 
         return {"tb": np.stack(list(map(channel, looks, angle_names)))}
 

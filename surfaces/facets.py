@@ -6,9 +6,9 @@ from radtran.core.compiled import Array, ComplexArray, exp, inlined, kernel
 
 # Slopes in the plane of view stop at the horizon, so they take a Gauss–Legendre rule. Those across
 # it are a whole Gaussian and symmetric, so they take half of a Gauss–Hermite rule.
-_ALONG, _ALONG_WEIGHTS = np.polynomial.legendre.leggauss(16)
+_ALONG, _ALONG_WEIGHTS = np.polynomial.legendre.leggauss(12)
 _ACROSS, _ACROSS_WEIGHTS = (half[3:].copy() for half in np.polynomial.hermite.hermgauss(6))
-_STEEPEST = 3.4  # in units of the root-mean-square slope
+_STEEPEST = 3.1  # in units of the root-mean-square slope
 
 
 @inlined
@@ -18,8 +18,10 @@ def fresnel(real: float, imaginary: float, cosine: float) -> tuple[float, float]
     q_squared = np.sqrt(shifted**2 + imaginary**2)  # |q|²
     cross_h = 2 * cosine * np.sqrt((q_squared + shifted) / 2)
     cross_v = cross_h * (q_squared + 1 - cosine**2)
-    vertical = 2 * cross_v / ((real**2 + imaginary**2) * cosine**2 + cross_v + q_squared)
-    return vertical, 2 * cross_h / (cosine**2 + cross_h + q_squared)
+    below_v = (real**2 + imaginary**2) * cosine**2 + cross_v + q_squared
+    below_h = cosine**2 + cross_h + q_squared
+    scale = 2 / (below_v * below_h)  # one division serves both
+    return scale * cross_v * below_h, scale * cross_h * below_v
 
 
 def flat_emissivity(permittivity: ComplexArray, cosine: Array) -> Array:
@@ -34,7 +36,7 @@ def rough_emissivity(permittivity: ComplexArray, slope_variance: Array, cosine: 
     incidence. There is no shadowing and no second reflection.
     """
     real, imaginary, slope = permittivity.real.copy(), permittivity.imag.copy(), slope_variance**0.5
-    mean = np.stack([_facet_mean(real, imaginary, slope, row) for row in cosine], axis=1)
+    mean = np.array([_facet_mean(real, imaginary, slope, row) for row in cosine]).swapaxes(0, 1)
     # Seen from straight above the two are alike, which two different rules only nearly show.
     return np.where(cosine == 1, (mean[0] + mean[1]) / 2, mean)
 

@@ -17,7 +17,7 @@ _EDDINGTON_BOUNDS = (0.5, 0.8, 0.9, 1.7, 2.5)  # K, by frequency
 def checks() -> Iterator[Check]:
     columns = reference_columns()
     scene = scene_of(columns)
-    yield from _gas(columns)
+    yield from _gas(scene.isel(emissivity=0), columns)
     yield from _eddington(scene, columns)
     yield from _radar(scene.isel(emissivity=0), columns)
 
@@ -41,12 +41,17 @@ def rms_by_frequency(error: xr.DataArray) -> np.ndarray:
     )
 
 
-def _gas(columns: xr.Dataset) -> Iterator[Check]:
+def _gas(scene: Scene, columns: xr.Dataset) -> Iterator[Check]:
     ours = Rosenkranz98(liljegren=True, turner=True).absorption(
         columns.frequency, columns.temperature, columns.pressure, columns.vapor_density
     )
     worst = abs(ours / columns.gas_absorption - 1).values.max()
-    yield Check("gas absorption, worst", 100 * worst, "%", 0.1)
+    yield Check("gas absorption line by line, worst", 100 * worst, "%", 0.1)
+    radar = Radar("all", [Band(f"{f}", f"{f} GHz") for f in columns.frequency.values])
+    clear = scene.replace(hydrometeors=[]).reflectivity(radar, gates="layers")
+    nepers = clear.specific_attenuation.values * np.log(10) / 10
+    worst = abs(nepers / columns.gas_absorption.transpose(..., "frequency") - 1).values.max()
+    yield Check("gas absorption from its table, as scenes have it, worst", 100 * worst, "%", 0.1)
 
 
 def _eddington(scene: Scene, columns: xr.Dataset) -> Iterator[Check]:

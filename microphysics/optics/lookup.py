@@ -12,7 +12,8 @@ import numpy as np
 from microphysics.materials import Material
 from microphysics.optics import mie, tables
 from microphysics.particles import Particles
-from radtran.core.compiled import Array, inlined, kernel
+from radtran.core.bicubic import Axis, interpolate
+from radtran.core.compiled import Array, kernel
 from radtran.core.diagnostics import warn
 from radtran.optics import Optics
 
@@ -48,9 +49,7 @@ def add_optics(
             weight = by_density * by_shape * present
             if weight.any():
                 table = tables.table(eps, optics.frequency, node, mu, sizes.largest)
-                _add_from_table(
-                    sums, table, axis.start, axis.step, content, d0, temperature, weight
-                )
+                _add_from_table(sums, table, axis, content, d0, temperature, weight)
 
 
 def _warn_of_strain(
@@ -67,7 +66,7 @@ def _warn_of_strain(
 
 def _between(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
     """Each node that cubic interpolation to `values` draws on, with its weight in every column."""
-    if values.min() == values.max() and values[0] in nodes:
+    if (values == values[0]).all() and values[0] in nodes:
         yield float(values[0]), np.ones_like(values)
         return
     first = np.clip(np.searchsorted(nodes, values) - 2, 0, nodes.size - 4)
@@ -98,53 +97,26 @@ def _add_directly(
             optics.sums[:, k, cells] += content[cells] * coefficients.T
 
 
-@inlined
-def _stencil(position: float, length: int) -> tuple[int, float, float, float, float]:
-    """The first of four nodes around a position, and their Lagrange weights."""
-    position = min(max(position, 0.0), length - 1.0)
-    first = min(max(int(position) - 1, 0), length - 4)
-    a = position - first
-    b, c, d = a - 1, a - 2, a - 3
-    return first, b * c * d * (-1 / 6), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1 / 6)
-
-
 @kernel
 def _add_from_table(
     sums: Array,
-    table: np.ndarray,
-    coldest: float,
-    warming: float,
+    table: Array,
+    temperatures: Axis,
     content: Array,
     d0: Array,
     temperature: Array,
     weight: Array,
 ) -> None:
-    temperatures, sizes, width = table.shape
-    found = np.empty(width)
+    _, length, width = table.shape
+    sizes, flat = Axis(tables.LOG_SIZE.start, tables.LOG_SIZE.step, length), table.ravel()
+    found, strip = np.empty(width), np.empty(4 * width)
     for layer in range(content.shape[0]):
         for column in range(content.shape[1]):
             mass, size = content[layer, column] * weight[column], d0[layer, column]
             if mass == 0:
                 continue
-            position = (math.log(size) - tables.LOG_SIZE.start) / tables.LOG_SIZE.step
-            s, s0, s1, s2, s3 = _stencil(position, sizes)
-            position = (temperature[layer, column] - coldest) / warming
-            t, t0, t1, t2, t3 = _stencil(position, temperatures)
-            for q in range(width):
-                found[q] = (
-                    t0 * _along_size(table, t, s, q, s0, s1, s2, s3)
-                    + t1 * _along_size(table, t + 1, s, q, s0, s1, s2, s3)
-                    + t2 * _along_size(table, t + 2, s, q, s0, s1, s2, s3)
-                    + t3 * _along_size(table, t + 3, s, q, s0, s1, s2, s3)
-                )
+            warmth = temperature[layer, column]
+            interpolate(found, strip, flat, warmth, temperatures, math.log(size), sizes)
             for q in range(width):
                 scale = mass if 4 * q < width else mass * size**3  # absorption comes first
                 sums[q, layer, column] += scale * found[q]
-
-
-@inlined
-def _along_size(
-    table: np.ndarray, t: int, s: int, q: int, s0: float, s1: float, s2: float, s3: float
-) -> float:
-    near = s0 * table[t, s, q] + s1 * table[t, s + 1, q]
-    return near + s2 * table[t, s + 2, q] + s3 * table[t, s + 3, q]

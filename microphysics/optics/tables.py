@@ -7,27 +7,14 @@ the first size in the table exact for all smaller ones.
 import functools
 import math
 import threading
-from typing import NamedTuple
 
 import numpy as np
 
 from microphysics.distributions import MEDIAN
 from microphysics.optics.mie import cached_per_mass
+from radtran.core.bicubic import Axis
 from radtran.core.compiled import Array, ComplexArray
 from radtran.core.constants import LIGHT_SPEED
-
-
-class Axis(NamedTuple):
-    """Evenly spaced nodes."""
-
-    start: float
-    step: float
-    length: int
-
-    @property
-    def nodes(self) -> Array:
-        return self.start + self.step * np.arange(self.length)
-
 
 LOG_SIZE = Axis(math.log(1e-3), 1 / 16, 222)  # D0 from 1 µm to 1 m, more than any species can reach
 
@@ -67,7 +54,7 @@ def _table(
     values = np.stack(by_frequency, axis=-1)
     values[:, :, 1:] /= d0[:, np.newaxis, np.newaxis] ** 3
     values[abs(values) < 1e-30] = 0
-    return values.reshape(*values.shape[:2], -1).astype(np.float32)
+    return values.reshape(*values.shape[:2], -1)
 
 
 def _quadrature(frequency: float, largest: float) -> tuple[Array, Array]:

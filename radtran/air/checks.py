@@ -5,6 +5,7 @@ import xarray as xr
 
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError
+from radtran.core.parameters import VERTICAL
 
 _SCALE_HEIGHT = 7000.0  # m; the checks below allow for factors, not percents
 
@@ -23,15 +24,9 @@ def is_top_down(height_edge: xr.DataArray) -> bool:
 def check_pressure(pressure: xr.DataArray, height_edge: xr.DataArray, top_down: bool) -> None:
     """Refuse pressures that cannot belong to these heights."""
     lowest, highest = (-1, 0) if top_down else (0, -1)
-    ends = (
-        height_edge.variable[..., lowest],
-        height_edge.variable[..., highest],
-        height_edge.variable[..., -2 if top_down else 1],
-        pressure.variable.isel(layer=lowest, missing_dims="ignore"),
-        pressure.variable.isel(layer=highest, missing_dims="ignore"),
-    )
-    sizes = {dim: size for end in ends for dim, size in end.sizes.items()}
-    ground, top, first_top, below, above = (end.set_dims(sizes).values.ravel() for end in ends)
+    ends = [(height_edge, level) for level in (lowest, highest, -2 if top_down else 1)]
+    ends += [(pressure, lowest), (pressure, highest)]
+    ground, top, first_top, below, above = _at_levels(ends)
 
     if (wrong := above > 1.01 * below).any():
         raise InputError(
@@ -49,6 +44,19 @@ def check_pressure(pressure: xr.DataArray, height_edge: xr.DataArray, top_down: 
             f"Atmosphere.height_edge spans {(top - ground)[wrong][0]:g} m, but its pressures span "
             f"about {implied_depth[wrong][0]:.0f} m. Is it in km?"
         )
+
+
+def _at_levels(ends: list[tuple[xr.DataArray, int]]) -> list[Array]:
+    """Flat, with a value for every column. An array with no vertical dimension is uniform."""
+    levels = [
+        xr.Variable(array.dims[:-1], array.values[..., level])
+        if set(array.dims) & set(VERTICAL)
+        else array.variable
+        for array, level in ends
+    ]
+    sizes = {dim: size for level in levels for dim, size in level.sizes.items()}
+    spread = (level if level.dims == tuple(sizes) else level.set_dims(sizes) for level in levels)
+    return [level.values.ravel() for level in spread]
 
 
 def check_relative_humidity(profile: Array, label: str) -> None:

@@ -1,5 +1,6 @@
 """Running a computation over many columns: in blocks, on threads, skipping missing input."""
 
+import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -32,7 +33,8 @@ class Columns:
         cells = self.layout.all_sizes.get("edge", 1) * max(weight, 4)
         self._block_size = max(16, _BLOCK_CELLS // cells)
         self._sources = {
-            name: _Source(array, self.layout, top_down) for name, array in parameters.items()
+            name: _Source(array.variable, self.layout, top_down)
+            for name, array in parameters.items()
         }
 
     def run(
@@ -96,16 +98,16 @@ def within(values: Values, prefix: str) -> Values:
 class _Source:
     """One parameter as a table with a row for each of its own columns."""
 
-    def __init__(self, array: xr.DataArray, layout: Layout, top_down: bool) -> None:
+    def __init__(self, array: xr.Variable, layout: Layout, top_down: bool) -> None:
         vertical = [dim for dim in array.dims if dim in VERTICAL]
         own = [dim for dim in array.dims if dim not in VERTICAL]
         if vertical and array.dims[-1] not in VERTICAL:
             array = array.transpose(*own, *vertical)
         self.is_profile, self.top_down = bool(vertical), top_down
         self.axes = [layout.dims.index(dim) for dim in own]
-        self.shape = array.shape[: len(own)]
-        levels = array.shape[-1] if vertical else 1
-        self.table = np.ascontiguousarray(array.values, np.float64).reshape(-1, levels)
+        values = np.asarray(array.values, np.float64, order="C")
+        self.shape = values.shape[: len(own)]
+        self.table = values.reshape(math.prod(self.shape), -1)
         self.table.flags.writeable = False  # one array type, so one compiled kernel
 
     def take(self, index: tuple[np.ndarray, ...], gaps: np.ndarray) -> Array:

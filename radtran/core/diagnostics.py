@@ -9,6 +9,7 @@ from contextvars import ContextVar
 PACKAGES = ("radtran", "microphysics", "surfaces", "instruments", "rainscene")
 
 _held: ContextVar[set[str] | None] = ContextVar("held_warnings", default=None)
+_fitting: set[tuple[type, type]] = set()  # checking a class against a protocol is slow
 
 
 class InputError(ValueError):
@@ -52,9 +53,12 @@ def require_choice(name: str, value: object, choices: tuple[object, ...]) -> Non
 
 
 def require_kind(name: str, value: object, kind: type, example: str) -> None:
+    if (type(value), kind) in _fitting:
+        return
     if isinstance(value, type) or not isinstance(value, kind):
         shown = value.__name__ if isinstance(value, type) else repr(value)
         raise InputError(f"{name}={shown} does not fit here; give one like {example}.")
+    _fitting.add((type(value), kind))
 
 
 def _depth_of_user_code() -> int:

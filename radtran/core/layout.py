@@ -24,7 +24,8 @@ class Layout:
         self._coords: dict[Hashable, xr.Variable] = {}
         self._sources: dict[Hashable, str] = {}
         for label, array in arrays.items():
-            self._add_sizes(label, array)
+            if array.dims:
+                self._add_sizes(label, array)
             self._add_coords(label, array)
         self.sizes = {dim: size for dim, size in self.all_sizes.items() if dim not in VERTICAL}
         self.dims = tuple(self.sizes)
@@ -67,7 +68,7 @@ class Layout:
         )
 
     def _add_sizes(self, label: str, array: xr.DataArray) -> None:
-        for dim, size in zip(array.dims, array.shape, strict=True):
+        for dim, size in array.variable.sizes.items():
             first = self._sources.setdefault(dim, label)
             if self.all_sizes.setdefault(dim, size) != size:
                 raise InputError(

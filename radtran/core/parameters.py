@@ -111,7 +111,9 @@ class Measure:
     def _labelled(self, numbers: Array, value: Quantity, label: str) -> xr.DataArray:
         attrs = {"units": self.unit}
         if isinstance(value, xr.DataArray):
-            return xr.DataArray(numbers, value.coords, value.dims, attrs=attrs)
+            copy = value.copy(deep=False, data=numbers)
+            copy.name, copy.attrs, copy.encoding = None, attrs, {}
+            return copy
         if numbers.ndim == 0:
             return xr.DataArray(numbers, attrs=attrs)
         if self.shape == "scalar":

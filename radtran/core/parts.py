@@ -2,7 +2,8 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Callable
 from typing import Any, Self, dataclass_transform
 
 import numpy as np
@@ -51,7 +52,17 @@ class Part:
 
     def parameters(self) -> dict[str, xr.DataArray]:
         """Every array in this part, by name; those of an inner part are named like ``psd.n0``."""
-        return dict(_arrays_in(self, ""))
+        return dict(self._arrays)
+
+    @functools.cached_property
+    def _arrays(self) -> dict[str, xr.DataArray]:
+        arrays = {}
+        for name, value in fields_of(self).items():
+            if isinstance(value, xr.DataArray):
+                arrays[name] = value
+            elif isinstance(value, Part):
+                arrays.update({f"{name}.{key}": inner for key, inner in value._arrays.items()})
+        return arrays
 
     def _selected(self, method: str, wanted: dict[str, Any]) -> Self:
         arrays = self.parameters()
@@ -66,6 +77,8 @@ class Part:
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
+        for derived in ("_arrays", "_text"):
+            self.__dict__.pop(derived, None)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -76,6 +89,10 @@ class Part:
         return hash((type(self), *(array.shape for array in self.parameters().values())))
 
     def __repr__(self) -> str:
+        return self._text
+
+    @functools.cached_property
+    def _text(self) -> str:
         return f"{type(self).__name__}({', '.join(self._arguments())})"
 
     def _arguments(self) -> list[str]:
@@ -85,7 +102,12 @@ class Part:
 
 
 def fields_of(part: Any) -> dict[str, Any]:
-    return {field.name: getattr(part, field.name) for field in dataclasses.fields(part)}
+    return {name: getattr(part, name) for name in _field_names(part.__class__)}
+
+
+@functools.cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind))
 
 
 def map_arrays(value: Any, change: Callable[[xr.DataArray], xr.DataArray]) -> Any:
@@ -105,23 +127,15 @@ def describe(value: object) -> str:
     """A field in a few characters: a scalar as it would be typed, an array by its range."""
     if not isinstance(value, xr.DataArray):
         return getattr(value, "__name__", None) or repr(value)
-    unit = value.attrs.get("units", "1")
-    if value.ndim == 0:
-        return f"{float(value):g}" if unit == "1" else f"'{float(value):g} {unit}'"
+    unit, numbers = value.attrs.get("units", "1"), value.values
+    if numbers.ndim == 0:
+        return f"{float(numbers):g}" if unit == "1" else f"'{float(numbers):g} {unit}'"
     words = [] if unit == "1" else [unit]
-    if value.size <= _SCANNED_FOR_RANGE:
-        low, high = np.fmin.reduce(value.values, None), np.fmax.reduce(value.values, None)
+    if numbers.size <= _SCANNED_FOR_RANGE:
+        low, high = np.fmin.reduce(numbers, None), np.fmax.reduce(numbers, None)
         words.insert(0, f"{low:g} to {high:g}")
     sizes = ", ".join(f"{dim}: {size}" for dim, size in value.sizes.items())
     return f"<{' '.join([*words, f'({sizes})'])}>"
-
-
-def _arrays_in(part: Part, prefix: str) -> Iterator[tuple[str, xr.DataArray]]:
-    for name, value in fields_of(part).items():
-        if isinstance(value, xr.DataArray):
-            yield prefix + name, value
-        elif isinstance(value, Part):
-            yield from _arrays_in(value, f"{prefix}{name}.")
 
 
 def _same(one: object, other: object) -> bool:

@@ -1,6 +1,7 @@
 """What line-by-line gas models share."""
 
 import abc
+from typing import ClassVar
 
 import numpy as np
 import xarray as xr
@@ -16,6 +17,8 @@ TILE = 256  # cells worked on at once: all that a line needs then stays in the f
 
 class GasModel(Part, abc.ABC):
     """Absorption by clear air."""
+
+    is_smooth: ClassVar[bool] = False  # in temperature, pressure and vapour, so fit for a table
 
     @abc.abstractmethod
     def coefficients(

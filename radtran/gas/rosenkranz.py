@@ -1,6 +1,7 @@
 """The absorption model of Rosenkranz (1998)."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -35,6 +36,8 @@ class Rosenkranz98(GasModel):
     >>> round(float(Rosenkranz98().absorption("37 GHz", *air)), 4)
     0.0602
     """
+
+    is_smooth: ClassVar[bool] = True
 
     liljegren: bool = False
     turner: bool = False

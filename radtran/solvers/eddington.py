@@ -44,7 +44,8 @@ class Eddington(Solver):
     delta: bool = True
 
     def radiances(self, medium: Medium, cosine: Array, looking: str) -> Array:
-        cosines = np.vstack([cosine, np.multiply.outer(_FLUX_COSINES, np.ones_like(cosine))])
+        cosines = np.empty((3, cosine.size))
+        cosines[0], cosines[1:] = cosine, _FLUX_COSINES[:, np.newaxis]
         emissivity = medium.emissivities(cosines)
         unpolarized = (emissivity[0, 1:] + emissivity[1, 1:]) / 2
         diffuse = _FLUX_WEIGHTS[0] * unpolarized[0] + _FLUX_WEIGHTS[1] * unpolarized[1]

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from radtran import InputError, Liebe85, Rosenkranz98
 from radtran import units as u
 from radtran.core.compiled import exp
+from radtran.gas import table
 
 WARM, COLD = ("300 K", "1013.25 hPa", "20 g/m^3"), ("260 K", "500 hPa", "1 g/m^3")
 
@@ -59,3 +60,11 @@ def test_a_senseless_option_is_refused():
 @given(st.floats(-300, 300))
 def test_the_vectorisable_exponential_is_the_usual_one(x):
     assert exp(x) == pytest.approx(np.exp(x), rel=1e-15, abs=0)
+
+
+@given(st.floats(100, 350), st.floats(-1, 5.07), st.floats(0, 0.1))
+def test_the_table_is_the_lines_within_its_span_and_beyond(t, log_pascal, share):
+    frequency = np.array([1.4, 10.65, 22.235, 37, 60.3061, 85.5, 118.75, 183.31, 557])
+    air = np.array([[t], [10**log_pascal], [share * 10**log_pascal / (0.46152 * t)]])
+    exact = Rosenkranz98().coefficients(frequency, *air)
+    assert_allclose(table.coefficients(Rosenkranz98(), frequency, *air), exact, rtol=1.5e-4)

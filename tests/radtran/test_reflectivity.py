@@ -77,7 +77,7 @@ def test_pia_holds_gas_and_cloud():
     clear = Scene(air, Ocean("300 K"))
     cloudy = clear.add(CloudWater("1 g/m^3", bottom="4 km", top="5 km"))  # at 0.5 °C
     gas = air.gas.absorption("13.8 GHz", air.temperature, air.pressure, air.vapor_density)
-    assert_allclose(clear.reflectivity(PR()).pia, 2 * DB * (gas * air.thickness).sum() / 1000)
+    assert_allclose(clear.reflectivity(PR()).pia, 2 * DB * (gas * air.thickness).sum() / 1000, 1e-4)
     cloud = cloudy.reflectivity(PR()).pia - clear.reflectivity(PR()).pia
     assert_allclose(cloud, 2 * DB * 0.0387, rtol=0.02)
 
