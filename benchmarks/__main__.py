@@ -1,5 +1,6 @@
 """Print each figure beside its target, and fail if one is missed."""
 
+import argparse
 import json
 import os
 import subprocess
@@ -47,18 +48,38 @@ def _figures() -> Iterator[Check]:
         yield Check("two cores beside one", ours["gain"], "×", low=1.7)
         yield Check("two cores beside one, for a bare kernel (this machine)", ours["ceiling"], "×")
     yield Check("peak memory, input included", ours["gigabytes"], "GB", 1.5)
+    exact = _probe("multistream")
+    yield Check("multi-stream, one core", exact["one_core"], "col/s")
+    yield Check("multi-stream, all cores beside one", exact["all_cores"] / exact["one_core"], "×")
     require_peer("pyPamtra", "benchmarks")
     peer = _probe("pamtra")
     yield Check("PAMTRA, one core", peer["per_second"], "col/s")
     yield Check("PAMTRA here beside its stored results, worst", peer["worst_error"], "K", 1)
     yield Check("one core beside PAMTRA", one_core / peer["per_second"], "×", low=10_000)
+    yield Check("multi-stream beside PAMTRA", exact["one_core"] / peer["per_second"], "×", low=100)
+
+
+def _streams() -> None:
+    import numba
+
+    from benchmarks.streams import table
+
+    require_peer("pyPamtra", "benchmarks")
+    numba.set_num_threads(1)
+    for line in table(_probe("pamtra")["per_second"]):
+        print(line, flush=True)
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("--streams", action="store_true", help="error and cost of each solver")
+    streams = parser.parse_args().streams
     print("30 layers, 4 species, 9 TMI channels, rough sea; from DataArrays to a DataArray")
     missed = False
     try:
-        for check in _figures():
+        if streams:
+            _streams()
+        for check in () if streams else _figures():
             print(check, flush=True)
             missed |= not check.holds
     except Unavailable as reason:

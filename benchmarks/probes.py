@@ -10,7 +10,7 @@ COLUMNS = 100_000
 _REPEATS = 9
 
 
-def _seconds(work: Callable[[], object]) -> float:
+def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
@@ -23,7 +23,7 @@ def pamtra() -> dict[str, float]:
     columns = reference_columns().isel(column=slice(16), emissivity=0, incidence=1)
     runs = [run_pamtra(columns, list(columns.frequency.values)) for _ in range(2)]
     return {
-        "per_second": columns.sizes["column"] / min(seconds for _, seconds in runs),
+        "per_second": columns.sizes["column"] / min(taken for _, taken in runs),
         "worst_error": float(abs(runs[0][0] - columns.tb.values).max()),
     }
 
@@ -42,7 +42,7 @@ def batch() -> dict[str, float]:
 
     def on(threads: int) -> float:
         numba.set_num_threads(threads)
-        return _seconds(lambda: simulate(columns))
+        return seconds(lambda: simulate(columns))
 
     alone, gains, ceilings = [], [], []
     for _ in range(_REPEATS):
@@ -76,17 +76,33 @@ def _gain_of_a_bare_kernel() -> float:
 
     def on(threads: int) -> float:
         with ThreadPoolExecutor(threads) as pool:
-            return _seconds(lambda: list(pool.map(work, range(2))))
+            return seconds(lambda: list(pool.map(work, range(2))))
 
     return on(1) / on(2)
+
+
+def multistream() -> dict[str, float]:
+    import numba
+
+    from benchmarks.workload import distinct_columns, simulate
+
+    columns = distinct_columns(2000)
+    simulate(columns.isel(column=slice(4)), "multistream")
+    figures = {}
+    for name, threads in (("one_core", 1), ("all_cores", numba.get_num_threads())):
+        numba.set_num_threads(threads)
+        times = [seconds(lambda: simulate(columns, "multistream")) for _ in range(3)]
+        figures[name] = columns.sizes["column"] / statistics.median(times)
+    return figures
 
 
 def single() -> dict[str, float]:
     from benchmarks.workload import distinct_columns, simulate
 
     column = distinct_columns(4).isel(column=3)
-    return {"seconds": statistics.median(_seconds(lambda: simulate(column)) for _ in range(101))}
+    return {"seconds": statistics.median(seconds(lambda: simulate(column)) for _ in range(101))}
 
 
 if __name__ == "__main__":
-    print(json.dumps({"pamtra": pamtra, "batch": batch, "single": single}[sys.argv[1]]()))
+    probe = {"pamtra": pamtra, "batch": batch, "single": single, "multistream": multistream}
+    print(json.dumps(probe[sys.argv[1]]()))

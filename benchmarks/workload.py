@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from instruments import TMI
+from radtran.solvers import Solver
 from surfaces import Ocean
 from validation.pamtra_scene import reference_columns, scene_of
 
@@ -29,7 +30,7 @@ def distinct_columns(count: int, seed: int = 0) -> xr.Dataset:
     return columns
 
 
-def simulate(columns: xr.Dataset, solver: str = "eddington") -> xr.DataArray:
+def simulate(columns: xr.Dataset, solver: str | Solver = "eddington") -> xr.DataArray:
     """From DataArrays in to a DataArray out, checks of the input included."""
     sea = Ocean(columns.surface_temperature, columns.wind_speed)
     return scene_of(columns, sea).brightness_temperature(TMI(), solver=solver)

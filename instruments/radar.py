@@ -6,12 +6,10 @@ from dataclasses import KW_ONLY, replace
 
 from instruments.naming import require_distinct_names
 from radtran.core.diagnostics import InputError
-from radtran.core.measures import FREQUENCY, INCIDENCE, REFLECTIVITY
+from radtran.core.measures import FREQUENCY, INCIDENCE, K_SQUARED, REFLECTIVITY
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
 from radtran.protocols import Beam
-
-_K_SQUARED = Measure("1", 0.1, 1, hint="It is |K|², about 0.93 for water.")
 
 
 class Band(Part):
@@ -30,7 +28,7 @@ class Band(Part):
     name: str
     frequency: Parameter = Parameter(FREQUENCY)
     _: KW_ONLY
-    k_squared: Parameter = Parameter(replace(_K_SQUARED, shape="scalar"), 0.93)
+    k_squared: Parameter = Parameter(replace(K_SQUARED, shape="scalar"), 0.93)
     sensitivity: Parameter = Parameter(replace(REFLECTIVITY, shape="scalar"), "-inf dBZ")
     noise: Parameter = Parameter(Measure("dB", 0, 20, "scalar"), "1 dB")
 
@@ -54,7 +52,7 @@ class Radar(Part):
     incidence: Parameter = Parameter(INCIDENCE, "0 deg")
     gate_length: Parameter = Parameter(Measure("m", 1, 5000, "scalar"), "250 m")
     gate_count: int = 80
-    k_squared: OptionalParameter = OptionalParameter(_K_SQUARED)
+    k_squared: OptionalParameter = OptionalParameter(K_SQUARED)
     sensitivity: OptionalParameter = OptionalParameter(REFLECTIVITY)
 
     def __post_init__(self) -> None:

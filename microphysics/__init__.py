@@ -1,14 +1,20 @@
 """Hydrometeors: size distributions, permittivity, mixing rules and the species made of them."""
 
+from microphysics.binned import Binned
 from microphysics.distributions import Exponential, Monodisperse, NormalizedGamma
-from microphysics.falling import Atlas73, PowerLaw
+from microphysics.falling import Atlas73, PowerLawSpeed
 from microphysics.hydrometeor import Hydrometeor
+from microphysics.melting.layer import MeltingLayer
+from microphysics.melting.schemes import Awaka, Masunaga
 from microphysics.mixing import Bruggeman, MaxwellGarnett
 from microphysics.permittivity import Liebe91, Maetzler06
+from microphysics.power_laws import fit_power_laws
 from microphysics.species import CloudIce, CloudWater, Graupel, Hail, Rain, Snow
 
 __all__ = [
     "Atlas73",
+    "Awaka",
+    "Binned",
     "Bruggeman",
     "CloudIce",
     "CloudWater",
@@ -18,10 +24,13 @@ __all__ = [
     "Hydrometeor",
     "Liebe91",
     "Maetzler06",
+    "Masunaga",
     "MaxwellGarnett",
+    "MeltingLayer",
     "Monodisperse",
     "NormalizedGamma",
-    "PowerLaw",
+    "PowerLawSpeed",
     "Rain",
     "Snow",
+    "fit_power_laws",
 ]

@@ -6,49 +6,20 @@ diameters in mm, content in g m⁻³, particle density in kg m⁻³ and N0* in m
 
 import abc
 import math
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainc, gammaln
 
+from microphysics.sizes import MEDIAN, Sizes, Spread
 from radtran.core.columns import Values
 from radtran.core.compiled import Array
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
 
-MEDIAN = 3.67  # Λ·D0 of an exponential distribution
 MARSHALL_PALMER = "8e6 m^-4"
 
 DIAMETER = Measure("mm", 1e-4, 100, "layer")
-_N0 = Measure("m-4", 1e2, 1e18, "layer", "8e6 m^-4 is 8000 m^-3 mm^-1.")
-
-
-class Sizes(NamedTuple):
-    """The particles in some cells: a gamma distribution cut off at `largest`, or one size."""
-
-    d0: Array
-    mu: Array | None  # None where all particles have the diameter d0
-    largest: float
-
-    def mass_mean(self, power: float, damping: float = 0.0, smallest: float = 0.0) -> Array:
-        """The mean by mass of D^power · exp(−damping · D), counted as zero below `smallest`."""
-        if self.mu is None:
-            return self.d0**power * np.exp(-damping * self.d0) * (self.d0 > smallest)
-        order, slope = self.mu + 4, (MEDIAN + self.mu) / self.d0
-        raised, damped = order + power, slope + damping
-        whole = np.exp(
-            gammaln(raised) - gammaln(order) + order * np.log(slope) - raised * np.log(damped)
-        )
-        share = gammainc(raised, damped * self.largest) - gammainc(raised, damped * smallest)
-        return np.where(raised > 0, whole * share / gammainc(order, slope * self.largest), np.inf)
-
-    def mass_share(self, diameter: Array) -> Array:
-        """The share of the mass per mm of diameter, for a gamma distribution."""
-        assert self.mu is not None
-        order, slope = self.mu + 4, (MEDIAN + self.mu) / self.d0
-        logarithm = order * np.log(slope * diameter) - slope * diameter - gammaln(order)
-        kept = gammainc(order, slope * self.largest)
-        return np.exp(logarithm) / (diameter * kept) * (diameter <= self.largest)
+MU = Measure("1", -2, 30)
+N0 = Measure("m-4", 1e2, 1e18, "layer", "8e6 m^-4 is 8000 m^-3 mm^-1.")
 
 
 def content_of(n0: Array, d0: Array, density: Array) -> Array:
@@ -58,16 +29,20 @@ def content_of(n0: Array, d0: Array, density: Array) -> Array:
 
 class SizeDistribution(Part, abc.ABC):
     @abc.abstractmethod
-    def sizes(self, content: Array, density: Array, values: Values, largest: float) -> Sizes:
+    def sizes(self, content: Array, density: Array, values: Values, largest: float) -> Spread:
         """The particles that make up `content`."""
 
     @property
     def fixes_content(self) -> bool:
         return False
 
+    def content(self, density: Array, values: Values) -> Array:
+        """For a distribution that fixes it."""
+        return content_of(values["n0"], values["d0"], density)
+
 
 class _Gamma(SizeDistribution):
-    n0: OptionalParameter = OptionalParameter(_N0)
+    n0: OptionalParameter = OptionalParameter(N0)
 
     def __post_init__(self) -> None:
         if self.n0 is None and "d0" not in self._arrays:
@@ -100,7 +75,7 @@ class NormalizedGamma(_Gamma):
         The median volume diameter. May vary by layer.
     """
 
-    mu: Parameter = Parameter(Measure("1", -2, 30), 3)
+    mu: Parameter = Parameter(MU, 3)
     d0: OptionalParameter = OptionalParameter(DIAMETER)
 
 

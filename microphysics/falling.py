@@ -2,12 +2,13 @@
 
 import abc
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from microphysics.distributions import DIAMETER, Sizes
+from microphysics.distributions import DIAMETER
+from microphysics.sizes import Sizes, Spread
 from radtran.core.compiled import Array
 from radtran.core.elementwise import elementwise
 from radtran.core.parameters import Measure, Parameter
@@ -38,9 +39,15 @@ class FallSpeed(Part, abc.ABC):
     def thinning(self) -> float:
         """The exponent of (ρ₀/ρ) by which thinner air speeds the fall."""
 
-    def mass_weighted(self, sizes: Sizes, air_density: Array) -> Array:
-        at_sea_level = sum(speed * sizes.mass_mean(*shape) for speed, *shape in self.terms())
-        return np.maximum(at_sea_level, 0) * (_SEA_LEVEL_DENSITY / air_density) ** self.thinning()
+    def at_sea_level(self, sizes: Spread) -> Array:
+        """The mean by mass."""
+        return np.maximum(sum(speed * sizes.mass_mean(*shape) for speed, *shape in self.terms()), 0)
+
+    def speed_up(self, air_density: Any) -> Any:
+        return (_SEA_LEVEL_DENSITY / air_density) ** self.thinning()
+
+    def mass_weighted(self, sizes: Spread, air_density: Array) -> Array:
+        return self.at_sea_level(sizes) * self.speed_up(air_density)
 
     def __call__(self, diameter: Quantity, air_density: Quantity = SEA_LEVEL_AIR) -> xr.DataArray:
         return elementwise(
@@ -71,7 +78,7 @@ class Atlas73(FallSpeed):
         return float(self.density_exponent)
 
 
-class PowerLaw(FallSpeed):
+class PowerLawSpeed(FallSpeed):
     """v = coefficient · D^exponent · (ρ₀/ρ)^density_exponent m/s, with D in metres."""
 
     coefficient: Parameter = Parameter(Measure("1", 1e-6, 1e9, "scalar"))

@@ -10,7 +10,7 @@ import xarray as xr
 
 from microphysics.distributions import Exponential, Monodisperse, SizeDistribution
 from microphysics.falling import SEA_LEVEL_AIR, Atlas73, FallSpeed
-from microphysics.materials import Material
+from microphysics.materials import SpeciesMaterial
 from microphysics.optics import lookup
 from microphysics.particles import Particles
 from microphysics.properties import Properties
@@ -31,7 +31,7 @@ MAX_DIAMETER = Measure("mm", 0.1, 200, "scalar")
 class Hydrometeor(Part, abc.ABC):
     """A species of spherical particles.
 
-    Give its amount in one of four ways, or by both N0* and D0 in `psd`.
+    Give its amount in one of four ways, or by a `psd` with bins or with both N0* and D0.
 
     Parameters
     ----------
@@ -76,15 +76,15 @@ class Hydrometeor(Part, abc.ABC):
     def __post_init__(self) -> None:
         label = type(self).__name__
         require_kind(f"{label}.psd", self.psd, SizeDistribution, 'Exponential(n0="8e6 m^-4")')
-        require_kind(f"{label}.fall_speed", self.fall_speed, FallSpeed, "PowerLaw(19.3, 0.37)")
+        require_kind(f"{label}.fall_speed", self.fall_speed, FallSpeed, "PowerLawSpeed(19.3, 0.37)")
         if not (isinstance(self.name, str) and self.name.isidentifier()):
             raise InputError(f"{label}.name={self.name!r} must be one word, such as 'drizzle'.")
         given = [name for name in AMOUNTS if getattr(self, name) is not None]
-        given += ["psd with both n0 and d0"] * self.psd.fixes_content
+        given += ["psd"] * self.psd.fixes_content
         if len(given) != 1:
             raise InputError(
                 f"{label} takes its amount from exactly one of {', '.join(AMOUNTS)}, or a psd "
-                f"with both n0 and d0; it was given {' and '.join(given) or 'none'}."
+                f"with bins or both n0 and d0; it was given {' and '.join(given) or 'none'}."
             )
         Layout(super().parameters())
         if self.bottom is not None and self.top is not None and (self.top < self.bottom).any():
@@ -126,8 +126,8 @@ class Hydrometeor(Part, abc.ABC):
 
         def compute(values: Values) -> Values:
             air = atmosphere.air(within(values, "air"))
-            content, share = self._placed(self._particles(within(values, "own")), air)
-            return {"content": (content * share)[:: -1 if atmosphere.top_down else 1]}
+            content = self.mean_content(air, within(values, "own"))
+            return {"content": content[:: -1 if atmosphere.top_down else 1]}
 
         results, _ = columns.run(compute, {"content": (atmosphere.layer_count,)})
         content = columns.layout.variable(results["content"], "layer", units="g m-3")
@@ -141,23 +141,30 @@ class Hydrometeor(Part, abc.ABC):
         return arrays
 
     def add_optics(self, optics: Optics, air: Air, values: Values) -> None:
-        particles = self._particles(values)
+        particles = self.particles(values)
         content, share = self._placed(particles, air)
-        lookup.add_optics(optics, particles, content, air.temperature, share)
+        lookup.add_optics(optics, particles.population(content, air.temperature, share))
+
+    def mean_content(self, air: Air, values: Values) -> Array:
+        """(layer, column), for one block of its parameters."""
+        content, share = self._placed(self.particles(values), air)
+        return content * share
 
     @abc.abstractmethod
-    def _material(self) -> Material: ...
+    def _material(self) -> SpeciesMaterial: ...
 
-    def _particles(self, values: Values) -> Particles:
+    def particles(self, values: Values) -> Particles:
         label, largest = type(self).__name__, float(self.max_diameter)
         return Particles(label, self.psd, largest, self._material(), self.fall_speed, values)
 
     def _properties(self, air_density: Quantity) -> Properties:
-        return Properties(self.parameters(), self._particles, air_density)
+        return Properties(self.parameters(), self.particles, air_density)
 
     def _placed(self, particles: Particles, air: Air) -> tuple[Array, Array | float]:
         """The content (layer, column) where the species is, and its share of each layer."""
-        share = _share_between(air.height_edge, particles.values)
+        share = _share_between(air.height_edge, particles.values) * particles.values.get(
+            "share", 1.0
+        )
         content = particles.content(air, np.greater(share, 0))
         return np.broadcast_to(content, air.temperature.shape), share
 

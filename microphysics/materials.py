@@ -1,12 +1,13 @@
 """What particles are made of, and the nodes at which that is tabulated."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 import numpy as np
 
 from microphysics.mixing import ICE_DENSITY, MixingRule, mixed
-from microphysics.permittivity import Permittivity
+from microphysics.permittivity import Maetzler06, Permittivity
 from radtran.core.bicubic import Axis
 from radtran.core.compiled import Array, ComplexArray
 from radtran.core.constants import FREEZING
@@ -18,12 +19,17 @@ _WATER_K_SQUARED = 0.93
 
 class Material(Protocol):
     temperatures: ClassVar[Axis]  # spanning all that an Atmosphere accepts
-    densities: ClassVar[Array]
-    strained: ClassVar[str]  # what to tell the user where `is_strained`
+
+    @property
+    def densities(self) -> Array: ...
 
     def permittivity(
         self, frequency: Array, temperature: Array, density: float
     ) -> ComplexArray: ...
+
+
+class SpeciesMaterial(Material, Protocol):
+    strained: ClassVar[str]  # what to tell the user where `is_strained`
 
     def dielectric_ratio(self, density: Array) -> Array:
         """|K|² at long wavelength, relative to water's."""
@@ -76,3 +82,22 @@ class PorousIce:
 
     def is_strained(self, temperature: Array) -> np.ndarray:
         return temperature > FREEZING + 5
+
+
+@dataclass(frozen=True)
+class Slush:
+    """Water and ice at the melting point, however warm the air."""
+
+    mixture: Callable[[ComplexArray, ComplexArray], ComplexArray]
+    water: Permittivity
+    density: float
+
+    temperatures: ClassVar[Axis] = Axis(FREEZING, 1.0, 10)  # the fewest that a table takes
+
+    @property
+    def densities(self) -> Array:
+        return np.array([self.density])
+
+    def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray:
+        melting = np.full_like(temperature, FREEZING)
+        return self.mixture(self.water.at(frequency, melting), Maetzler06().at(frequency, melting))

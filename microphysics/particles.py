@@ -7,15 +7,18 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from microphysics.distributions import SizeDistribution, Sizes, content_of
+from microphysics.distributions import SizeDistribution
 from microphysics.falling import FallSpeed
-from microphysics.materials import WATER_DENSITY, Material
+from microphysics.materials import WATER_DENSITY, SpeciesMaterial
+from microphysics.optics.lookup import Population
+from microphysics.sizes import Spread
 from radtran.core.columns import Values, within
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, warn
 from radtran.core.measures import CONTENT
 
 _LEAST_CONTENT = 1e-30  # g m-3
+_NOTICEABLE = 1e-3  # g m-3; less than this is not worth a warning
 
 
 class AirDensities(Protocol):
@@ -33,7 +36,7 @@ class Particles:
     label: str
     psd: SizeDistribution
     largest: float  # mm
-    material: Material
+    material: SpeciesMaterial
     fall_speed: FallSpeed
     values: Values  # the species' parameters
 
@@ -43,7 +46,7 @@ class Particles:
             return self.values["density"]
         return np.full(self.values["max_diameter"].shape, WATER_DENSITY)
 
-    def sizes(self, content: Array) -> Sizes:
+    def sizes(self, content: Array) -> Spread:
         return self.psd.sizes(content, self.density, within(self.values, "psd"), self.largest)
 
     def content(self, air: AirDensities, where: np.ndarray | bool = True) -> Array:
@@ -58,7 +61,7 @@ class Particles:
         if "reflectivity" in values:
             linear = 10 ** (values["reflectivity"] / 10) * where
             return self._solved("reflectivity", linear, Particles.reflectivity)
-        content = content_of(values["psd.n0"], values["psd.d0"], self.density)
+        content = self.psd.content(self.density, within(values, "psd"))
         self._refuse_if(content > CONTENT.high, "psd")
         return content
 
@@ -79,6 +82,19 @@ class Particles:
     def reflectivity(self, content: Array) -> Array:
         """The equivalent reflectivity at long wavelength, in mm⁶ m⁻³."""
         return self.material.dielectric_ratio(self.density) * self.moment(content, 6)
+
+    def population(self, content: Array, temperature: Array, share: Array | float) -> Population:
+        """In cells (layer, column), where they fill a `share` of each layer at `content`."""
+        sizes, mean = self.sizes(content), content * share
+        present = mean > _NOTICEABLE
+        if (present & self.material.is_strained(temperature)).any():
+            warn(f"{self.label} {self.material.strained}")
+        if sizes.largest < math.inf and (present & (sizes.d0 > sizes.largest / 2)).any():
+            warn(
+                f"{self.label} has a D0 above half its max_diameter of {sizes.largest:g} mm, "
+                "so the cut-off shapes the result; raise max_diameter or N0*."
+            )
+        return Population(self.material, self.density, sizes, mean, temperature)
 
     def _third_moment(self, content: Array) -> Array:
         return 6e6 * content / (math.pi * self.density)

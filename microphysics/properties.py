@@ -93,7 +93,7 @@ def _optics(particles: Particles, content: Array) -> list[Array]:
     sums = np.zeros((4, content.size))
     for value in np.unique(frequency):
         optics, layer = Optics(np.array([value]), 1, content.size), content * (frequency == value)
-        lookup.add_optics(optics, particles, layer[np.newaxis], temperature[np.newaxis])
+        lookup.add_optics(optics, particles.population(layer[None], temperature[None], 1.0))
         sums += optics.sums[:, 0, 0]
     absorption, scattering, forward, backscatter = sums
     extinction = absorption + scattering

@@ -3,9 +3,9 @@
 from dataclasses import KW_ONLY, field
 
 from microphysics.distributions import Exponential, Monodisperse, SizeDistribution
-from microphysics.falling import FallSpeed, PowerLaw
+from microphysics.falling import FallSpeed, PowerLawSpeed
 from microphysics.hydrometeor import MAX_DIAMETER, Hydrometeor
-from microphysics.materials import LEAST_DENSITY, Material, PorousIce, Water
+from microphysics.materials import LEAST_DENSITY, PorousIce, SpeciesMaterial, Water
 from microphysics.mixing import ICE_DENSITY, MaxwellGarnett, MixingRule
 from microphysics.permittivity import Liebe91, Maetzler06, Permittivity
 from radtran.core.diagnostics import InputError, require_kind
@@ -23,7 +23,7 @@ class _Liquid(Hydrometeor):
         super().__post_init__()
         require_kind("permittivity", self.permittivity, Permittivity, 'Liebe91("B")')
 
-    def _material(self) -> Material:
+    def _material(self) -> SpeciesMaterial:
         return Water(self.permittivity)
 
 
@@ -42,7 +42,7 @@ class _Frozen(Hydrometeor):
                 "or a function f(eps_ice, ice_fraction)."
             )
 
-    def _material(self) -> Material:
+    def _material(self) -> SpeciesMaterial:
         return PorousIce(self.permittivity, self.mixing)
 
 
@@ -65,7 +65,7 @@ class CloudWater(_Liquid):
 
     _: KW_ONLY
     psd: SizeDistribution = _CLOUD_PARTICLES
-    fall_speed: FallSpeed = field(default=PowerLaw(3.0e7, 2, 0), repr=False)
+    fall_speed: FallSpeed = field(default=PowerLawSpeed(3.0e7, 2, 0), repr=False)
     name: str = field(default="cloud_water", repr=False)
 
 
@@ -91,7 +91,7 @@ class Snow(_Frozen):
     psd: SizeDistribution = Exponential("4e6 m^-4")
     density: Parameter = Parameter(_DENSITY, "100 kg/m^3")
     max_diameter: Parameter = Parameter(MAX_DIAMETER, "20 mm")
-    fall_speed: FallSpeed = field(default=PowerLaw(1.139, 0.11), repr=False)
+    fall_speed: FallSpeed = field(default=PowerLawSpeed(1.139, 0.11), repr=False)
     name: str = field(default="snow", repr=False)
 
 
@@ -102,7 +102,7 @@ class Graupel(_Frozen):
     psd: SizeDistribution = Exponential("4e6 m^-4")
     density: Parameter = Parameter(_DENSITY, "400 kg/m^3")
     max_diameter: Parameter = Parameter(MAX_DIAMETER, "20 mm")
-    fall_speed: FallSpeed = field(default=PowerLaw(19.3, 0.37), repr=False)
+    fall_speed: FallSpeed = field(default=PowerLawSpeed(19.3, 0.37), repr=False)
     name: str = field(default="graupel", repr=False)
 
 
@@ -115,7 +115,7 @@ class Hail(_Frozen):
     _: KW_ONLY
     psd: SizeDistribution = Exponential("4e4 m^-4")
     max_diameter: Parameter = Parameter(MAX_DIAMETER, "60 mm")
-    fall_speed: FallSpeed = field(default=PowerLaw(128.8, 0.5, 0.5), repr=False)
+    fall_speed: FallSpeed = field(default=PowerLawSpeed(128.8, 0.5, 0.5), repr=False)
     name: str = field(default="hail", repr=False)
 
 
@@ -124,5 +124,5 @@ class CloudIce(_Frozen):
 
     _: KW_ONLY
     psd: SizeDistribution = _CLOUD_PARTICLES
-    fall_speed: FallSpeed = field(default=PowerLaw(2.75e7, 2, 0), repr=False)
+    fall_speed: FallSpeed = field(default=PowerLawSpeed(2.75e7, 2, 0), repr=False)
     name: str = field(default="cloud_ice", repr=False)

@@ -11,6 +11,7 @@ from radtran.gas.rosenkranz import Rosenkranz98
 from radtran.optics import Optics
 from radtran.scene import Scene
 from radtran.solvers.eddington import Eddington
+from radtran.solvers.multistream import Multistream
 
 __all__ = [
     "Air",
@@ -20,6 +21,7 @@ __all__ = [
     "InputWarning",
     "Liebe85",
     "Measure",
+    "Multistream",
     "Optics",
     "Parameter",
     "Part",

@@ -1,38 +1,63 @@
 """A scene's parts seen through one block of columns: what radiometer and radar both need."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import xarray as xr
 
 from radtran.air.atmosphere import Atmosphere
 from radtran.air.layers import Air
+from radtran.air.refinement import Refinement, refined
 from radtran.core.columns import Values, within
 from radtran.core.compiled import Array
 from radtran.core.version import VERSION
 from radtran.gas import table
 from radtran.optics import ABSORPTION, Optics
-from radtran.protocols import Species, Surface
+from radtran.protocols import Melting, Species, Surface
+
+
+class Layers(NamedTuple):
+    """The scene's own layers, or those that a `refinement` has cut."""
+
+    air: Air
+    optics: Optics
+    refinement: Refinement | None
 
 
 class Contents(NamedTuple):
     atmosphere: Atmosphere
     surface: Surface
     species: Mapping[str, Species]
+    melting: Melting | None
     parameters: Mapping[str, xr.DataArray]  # of all the parts, as "rain.content"
     description: str
 
-    def air(self, values: Values) -> Air:
-        return self.atmosphere.air(within(values, "atmosphere"))
+    def layers(self, frequency: Array, values: Values, orders: int = 0) -> Layers:
+        air, refinement = self.atmosphere.air(within(values, "atmosphere")), None
+        species: Sequence[tuple[Species, Values]] = [
+            (each, within(values, name)) for name, each in self.species.items()
+        ]
+        if self.melting is None:
+            optics = self._gas(frequency, air, orders)
+        else:
+            own = within(values, "melting_layer")
+            edges = self.melting.edges(air, own)
+            refinement = refined(air, edges)
+            air = refinement.air
+            optics = self._gas(frequency, air, orders)
+            species = [(each, refinement.split(arrays)) for each, arrays in species]
+            species = self.melting.melt(optics, air, edges, own, species)
+        for each, arrays in species:
+            each.add_optics(optics, air, arrays)
+        return Layers(air, optics, refinement)
 
-    def optics(self, frequency: Array, air: Air, values: Values) -> Optics:
-        optics = Optics(frequency, *air.temperature.shape)
+    def _gas(self, frequency: Array, air: Air, orders: int) -> Optics:
+        layers, columns = air.temperature.shape
+        optics = Optics(frequency, layers, columns, orders)
         if (gas := self.atmosphere.gas) is not None:
             cells = air.temperature.ravel(), air.pressure.ravel(), air.vapor_density.ravel()
             absorption = table.coefficients(gas, frequency, *cells)
             optics.sums[ABSORPTION] = absorption.reshape(optics.sums.shape[1:])
-        for name, species in self.species.items():
-            species.add_optics(optics, air, within(values, name))
         return optics
 
     def provenance(self, instrument: object) -> dict[str, str]:

@@ -31,6 +31,26 @@ class Species(Protocol):
 
 
 @runtime_checkable
+class Melting(Protocol):
+    """A zone in which some species give way to other particles."""
+
+    def parameters(self) -> Mapping[str, xr.DataArray]: ...
+
+    def edges(self, air: Air, values: Values) -> Array:
+        """The heights (n, column) at which the scene's layers must be cut for it."""
+
+    def melt(
+        self,
+        optics: Optics,
+        air: Air,
+        edges: Array,
+        values: Values,
+        species: Sequence[tuple[Species, Values]],
+    ) -> Sequence[tuple[Species, Values]]:
+        """Add its particles to the layers so cut, and return what is left of each species."""
+
+
+@runtime_checkable
 class Surface(Protocol):
     """The lower boundary. One of its parameters is ``temperature``, in K."""
 
@@ -38,6 +58,25 @@ class Surface(Protocol):
 
     def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
         """V and H emissivity (2, angle, column) at the incidence cosines (angle, column)."""
+
+
+class MirrorRays(NamedTuple):
+    """The sky directions that a surface reflects into some views.
+
+    Only the ratios of the weights count, since the emissivity fixes their sum. A column whose
+    weights are all zero is a mirror.
+    """
+
+    cosine: Array  # (ray, angle, column)
+    weight: Array  # (V or H out, V or H in, ray, angle, column)
+
+
+@runtime_checkable
+class Glinting(Protocol):
+    """A surface that may reflect the sky from other directions than the mirror's."""
+
+    def mirror_rays(self, frequency: float, cosine: Array, values: Values) -> MirrorRays | None:
+        """For views at the incidence cosines (angle, column); None if it is a mirror."""
 
 
 @runtime_checkable

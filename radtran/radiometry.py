@@ -12,7 +12,7 @@ from radtran.core.columns import Columns, Values, within
 from radtran.core.diagnostics import InputError, each_warning_once
 from radtran.core.layout import Layout
 from radtran.optics import ABSORPTION, FORWARD, SCATTERING
-from radtran.protocols import Look, PassiveInstrument
+from radtran.protocols import Glinting, Look, PassiveInstrument
 from radtran.solvers import planck
 from radtran.solvers.base import Medium, Solver
 
@@ -59,10 +59,11 @@ def _simulate(
     angles, angle_names = _distinct_angles(looks)
     parameters = _for_channel({**scene.parameters, **angles}, looks[0].name)
     frequency = np.unique([f for look in looks for f in look.frequencies])
+    glints = scene.surface if isinstance(scene.surface, Glinting) else None
 
     def compute(values: Values) -> Values:
-        air, surface = scene.air(values), within(values, "surface")
-        sums = scene.optics(frequency, air, values).sums
+        air, optics, _ = scene.layers(frequency, values, solver.orders)
+        sums, surface = optics.sums, within(values, "surface")
 
         @functools.cache  # V and H come from one solution
         def seen(f: float, angle: str) -> np.ndarray:
@@ -71,11 +72,13 @@ def _simulate(
                 sums[ABSORPTION, k],
                 sums[SCATTERING, k],
                 sums[FORWARD, k],
+                optics.phase[k],
                 air.thickness,
                 planck.radiance_of_air(f, air.temperature_edge),
                 planck.radiance(f, values["sky_temperature"]),
                 planck.radiance(f, surface["temperature"]),
                 lambda cosine: scene.surface.emissivities(f, cosine, surface),
+                lambda cosine: None if glints is None else glints.mirror_rays(f, cosine, surface),
             )
             cosine = np.cos(np.radians(values[angle]))
             radiances = solver.radiances(medium, cosine, radiometer.looking)
@@ -89,7 +92,7 @@ def _simulate(
 
         return {"tb": np.stack(list(map(channel, looks, angle_names)))}
 
-    columns = Columns(parameters, scene.atmosphere.top_down, weight=frequency.size)
+    columns = Columns(parameters, scene.atmosphere.top_down, frequency.size * (1 + solver.orders))
     label = radiometer.name if progress else None
     results, quality = columns.run(compute, {"tb": (len(looks),)}, label)
     return columns.layout, results["tb"], quality

@@ -38,7 +38,7 @@ _SURFACE = {
 }
 
 
-def equivalent_reflectivity(backscatter: Array, frequency: float, k_squared: Array) -> Array:
+def equivalent_reflectivity(backscatter: Any, frequency: float, k_squared: Any) -> Any:
     """Ze in mm⁶ m⁻³ from ∫ σ_b N dD in km⁻¹ (Di Michele et al. 2003, Eq. 1)."""
     return 1000 * (LIGHT_SPEED / frequency) ** 4 / (math.pi**5 * k_squared) * backscatter
 
@@ -91,8 +91,8 @@ def reflectivity(
 def _observe(
     scene: Contents, radar: ActiveInstrument, beams: Sequence[Beam], on_gates: bool, values: Values
 ) -> Values:
-    air, cosine = scene.air(values), np.cos(np.radians(values["incidence"]))
-    optics = scene.optics(np.array([beam.frequency for beam in beams]), air, values)
+    air, optics, refinement = scene.layers(np.array([beam.frequency for beam in beams]), values)
+    cosine = np.cos(np.radians(values["incidence"]))
     bands = []
     for beam, extinction, backscatter in zip(
         beams, optics.extinction, optics.sums[BACKSCATTER], strict=True
@@ -104,6 +104,7 @@ def _observe(
             profiles = ranging.on_gates(ze, extinction, air.height_edge, cosine, *gates)
         else:
             profiles = ranging.on_layers(ze, extinction, air.height_edge, cosine)
+            profiles = profiles if refinement is None else refinement.merged(profiles)
             profiles = profiles[:, ::-1] if scene.atmosphere.top_down else profiles
         band = {
             "ze": to_decibels(profiles[0]),

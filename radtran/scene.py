@@ -1,6 +1,7 @@
 """One physical description of a raining scene, for radiometer and radar alike."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import KW_ONLY
 from os import PathLike
 from typing import Any, Literal, Self
 
@@ -14,7 +15,7 @@ from radtran.core.layout import Layout
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import Part, describe, fields_of
 from radtran.files import storage
-from radtran.protocols import ActiveInstrument, PassiveInstrument, Species, Surface
+from radtran.protocols import ActiveInstrument, Melting, PassiveInstrument, Species, Surface
 from radtran.solvers import Solver, solver_named
 
 
@@ -31,12 +32,16 @@ class Scene(Part):
         same name is ``"rain_2"``.
     sky_temperature
         The black body above the top.
+    melting_layer
+        ``MeltingLayer()`` melts the snow into the rain, which gives a bright band.
     """
 
     atmosphere: Atmosphere
     surface: Surface
     hydrometeors: Sequence[Species] = ()
     sky_temperature: Parameter = Parameter(Measure("K", 1, 400), "2.73 K")
+    _: KW_ONLY
+    melting_layer: Melting | None = None
 
     def __post_init__(self) -> None:
         several = isinstance(self.hydrometeors, Iterable)
@@ -47,6 +52,8 @@ class Scene(Part):
         require_kind("Scene.surface", self.surface, Surface, 'Ocean(temperature="300 K")')
         for species in self.hydrometeors:
             require_kind("Scene.hydrometeors", species, Species, 'Rain("1 g/m^3", top="4 km")')
+        if self.melting_layer is not None:
+            require_kind("Scene.melting_layer", self.melting_layer, Melting, "MeltingLayer()")
         parameters = {
             f"{name}.{key}": array
             for name, part in self._parts().items()
@@ -78,7 +85,7 @@ class Scene(Part):
         Parameters
         ----------
         solver
-            A name, or a solver with its options, such as ``Eddington(delta=False)``.
+            "eddington", "multistream", or a solver with its options: ``Multistream(streams=12)``.
         noise_seed
             If given, each channel's noise is added, the same for the same seed.
         progress
@@ -202,9 +209,17 @@ class Scene(Part):
         return named
 
     def _parts(self) -> dict[str, Any]:
-        return {"atmosphere": self.atmosphere, "surface": self.surface, **self._species()}
+        parts = {"atmosphere": self.atmosphere, "surface": self.surface, **self._species()}
+        return (
+            parts if self.melting_layer is None else parts | {"melting_layer": self.melting_layer}
+        )
 
     def _contents(self) -> Contents:
         return Contents(
-            self.atmosphere, self.surface, self._species(), self.parameters(), repr(self)
+            self.atmosphere,
+            self.surface,
+            self._species(),
+            self.melting_layer,
+            self.parameters(),
+            repr(self),
         )

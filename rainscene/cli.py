@@ -52,8 +52,13 @@ def simulate(
             "or dpr-ka. May be repeated."
         ),
     ] = None,
-    solver: Annotated[str, typer.Option(help="The radiometers' solver.")] = "eddington",
+    solver: Annotated[
+        str, typer.Option(help="eddington, or multistream: exact and polarised.")
+    ] = "eddington",
     plot: Annotated[Path | None, typer.Option(help="A picture to write: PNG, PDF or SVG.")] = None,
+    melting_layer: Annotated[
+        bool, typer.Option("--melting-layer", help="Melt snow into rain below the freezing level.")
+    ] = False,
     sst: Annotated[str | None, typer.Option(help="The sea's temperature, such as 300K.")] = None,
     wind: Annotated[str | None, typer.Option(help="The wind at 10 m, such as 7m/s.")] = None,
     emissivity: Annotated[
@@ -73,6 +78,7 @@ def simulate(
 ) -> None:
     """Simulate what radiometers and radars see in each column of FILE."""
     with _plain_messages() as told:
+        from microphysics import MeltingLayer
         from radtran.solvers import solver_named
         from rainscene import simulation
 
@@ -85,6 +91,8 @@ def simulate(
         )
         if model is not None:
             scene = scene.replace(atmosphere=scene.atmosphere.replace(gas=model))
+        if melting_layer and scene.melting_layer is None:
+            scene = scene.replace(melting_layer=MeltingLayer())
         for note in scene.atmosphere.notes:
             if not any(note in message for message in told):
                 print(f"note: {note}", file=sys.stderr)

@@ -10,6 +10,7 @@ from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, require_kind
 from radtran.core.layout import Layout
 from radtran.core.parameters import Measure, Parameter
+from radtran.protocols import MirrorRays
 from surfaces.base import Boundary
 from surfaces.ocean import Ocean
 from surfaces.plain import Land
@@ -47,6 +48,13 @@ class LandAndSea(Boundary):
             found[..., columns] = surface.emissivities(frequency, cosine.compress(columns, -1), own)
         return found
 
+    def mirror_rays(self, frequency: float, cosine: Array, values: Values) -> MirrorRays | None:
+        for surface, columns, own in self._regions(values):
+            if isinstance(surface, Ocean):
+                rays = surface.mirror_rays(frequency, cosine.compress(columns, -1), own)
+                return rays and MirrorRays(*(_among_zeros(array, columns) for array in rays))
+        return None
+
     def cross_section(self, frequency: float, cosine: Array, values: Values) -> Array:
         found = np.empty_like(cosine)
         for surface, columns, own in self._regions(values):
@@ -59,3 +67,9 @@ class LandAndSea(Boundary):
             if columns.any():
                 own = {key: array[columns] for key, array in within(values, name).items()}
                 yield getattr(self, name), columns, own
+
+
+def _among_zeros(values: Array, columns: np.ndarray) -> Array:
+    spread = np.zeros((*values.shape[:-1], columns.size))
+    spread[..., columns] = values
+    return spread

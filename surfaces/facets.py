@@ -7,8 +7,8 @@ from radtran.core.compiled import Array, ComplexArray, exp, inlined, kernel
 # Slopes in the plane of view stop at the horizon, so they take a Gauss–Legendre rule. Those across
 # it are a whole Gaussian and symmetric, so they take half of a Gauss–Hermite rule.
 _ALONG, _ALONG_WEIGHTS = np.polynomial.legendre.leggauss(12)
-_ACROSS, _ACROSS_WEIGHTS = (half[3:].copy() for half in np.polynomial.hermite.hermgauss(6))
-_STEEPEST = 3.1  # in units of the root-mean-square slope
+ACROSS, ACROSS_WEIGHTS = (half[3:].copy() for half in np.polynomial.hermite.hermgauss(6))
+STEEPEST = 3.1  # in units of the root-mean-square slope
 
 
 @inlined
@@ -44,7 +44,7 @@ def rough_emissivity(permittivity: ComplexArray, slope_variance: Array, cosine: 
 @kernel
 def _facet_mean(real: Array, imaginary: Array, slope: Array, cosine: Array) -> Array:
     sine = np.sqrt(1 - cosine**2)
-    steepest = _STEEPEST * slope
+    steepest = STEEPEST * slope
     first = -np.minimum(steepest, cosine / (sine + 1e-30))  # facets tilted further away are hidden
     sums, total = np.zeros((2, cosine.size)), np.zeros(cosine.size)
     along, chance = np.empty_like(total), np.empty_like(total)
@@ -52,13 +52,13 @@ def _facet_mean(real: Array, imaginary: Array, slope: Array, cosine: Array) -> A
         for i in range(cosine.size):
             along[i] = first[i] + (steepest[i] - first[i]) * (_ALONG[j] + 1) / 2
             chance[i] = _ALONG_WEIGHTS[j] * exp(-((along[i] / slope[i]) ** 2))
-        for k in range(_ACROSS.size):
+        for k in range(ACROSS.size):
             for i in range(cosine.size):
-                x, y = along[i], _ACROSS[k] * slope[i]
+                x, y = along[i], ACROSS[k] * slope[i]
                 local = (cosine[i] + x * sine[i]) / np.sqrt(1 + x**2 + y**2)
                 swapped = y**2 / (y**2 + (sine[i] - x * cosine[i]) ** 2)
                 vertical, horizontal = fresnel(real[i], imaginary[i], local)
-                weight = chance[i] * _ACROSS_WEIGHTS[k] * local
+                weight = chance[i] * ACROSS_WEIGHTS[k] * local
                 sums[0, i] += weight * (vertical + swapped * (horizontal - vertical))
                 sums[1, i] += weight * (horizontal + swapped * (vertical - horizontal))
                 total[i] += weight

@@ -1,11 +1,14 @@
 """The open sea."""
 
 from dataclasses import KW_ONLY
+from typing import Literal
 
 from radtran.core.columns import Values, within
 from radtran.core.compiled import Array, ComplexArray
-from radtran.core.diagnostics import require_kind
+from radtran.core.diagnostics import require_choice, require_kind
 from radtran.core.parameters import Measure, Parameter
+from radtran.protocols import MirrorRays
+from surfaces import glints
 from surfaces.backscatter import QuasiSpecular
 from surfaces.base import Boundary
 from surfaces.facets import flat_emissivity
@@ -15,8 +18,6 @@ from surfaces.seawater import SALINITY, SEA_TEMPERATURE, Ellison03, SeaWater
 
 class Ocean(Boundary):
     """Sea water under wind. The default models are those of Kummerow et al. (2011).
-
-    It emits as a rough surface and reflects the sky from the mirror direction, as in the papers.
 
     Parameters
     ----------
@@ -28,6 +29,9 @@ class Ocean(Boundary):
         `Ellison03`, `KleinSwift77` or `MeissnerWentz04`.
     roughness
         `Kohn95`, `Wilheit79`, or None for a flat sea without foam.
+    reflection
+        "specular": the sky comes from the mirror direction, as in the papers. "facets": each facet
+        reflects its own part of the sky. The emissivity is the same, and the rest is reflected.
     backscatter
         The model of the radar's surface echo.
 
@@ -43,11 +47,13 @@ class Ocean(Boundary):
     _: KW_ONLY
     permittivity: SeaWater = Ellison03()
     roughness: Roughness | None = Kohn95()
+    reflection: Literal["specular", "facets"] = "specular"
     backscatter: QuasiSpecular = QuasiSpecular()
 
     def __post_init__(self) -> None:
         require_kind("Ocean.permittivity", self.permittivity, SeaWater, "KleinSwift77()")
         require_kind("Ocean.backscatter", self.backscatter, QuasiSpecular, "QuasiSpecular()")
+        require_choice("Ocean.reflection", self.reflection, ("specular", "facets"))
         if self.roughness is not None:
             require_kind("Ocean.roughness", self.roughness, Roughness, "Wilheit79()")
 
@@ -56,6 +62,13 @@ class Ocean(Boundary):
         if self.roughness is None:
             return flat_emissivity(water, cosine)
         return self.roughness.emissivities(frequency, water, values["wind_speed"], cosine)
+
+    def mirror_rays(self, frequency: float, cosine: Array, values: Values) -> MirrorRays | None:
+        if self.roughness is None or self.reflection == "specular":
+            return None
+        wind = self.roughness.own_wind(values["wind_speed"])
+        variance = self.roughness.slope_variance(frequency, wind)
+        return glints.mirror_rays(self._water(frequency, values), variance, cosine)
 
     def cross_section(self, frequency: float, cosine: Array, values: Values) -> Array:
         water, own = self._water(frequency, values), within(values, "backscatter")

@@ -30,6 +30,10 @@ class Roughness(Part, abc.ABC):
     def foam(self, frequency: float, wind: Array, cosine: Array) -> Array:
         """The fraction that emits as a black body, broadcastable to (2, angle, column)."""
 
+    def own_wind(self, wind_at_10_m: Array) -> Array:
+        heights = float(self.wind_height) / _ROUGHNESS_LENGTH, 10 / _ROUGHNESS_LENGTH
+        return wind_at_10_m * math.log(*heights)
+
     def emissivities(
         self, frequency: float, permittivity: ComplexArray, wind_at_10_m: Array, cosine: Array
     ) -> Array:
@@ -38,8 +42,7 @@ class Roughness(Part, abc.ABC):
                 f"Wind exceeds {_STRONGEST:g} m/s, where the roughness and foam of "
                 f"{type(self).__name__} are extrapolations."
             )
-        heights = float(self.wind_height) / _ROUGHNESS_LENGTH, 10 / _ROUGHNESS_LENGTH
-        wind = wind_at_10_m * math.log(*heights)
+        wind = self.own_wind(wind_at_10_m)
         facets = rough_emissivity(permittivity, self.slope_variance(frequency, wind), cosine)
         return 1 - (1 - np.minimum(self.foam(frequency, wind, cosine), 1)) * (1 - facets)
 

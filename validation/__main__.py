@@ -6,7 +6,7 @@ import sys
 
 from validation.checks import Unavailable
 
-NAMES = ("pamtra", "tables", "soundings", "wrf")
+NAMES = ("pamtra", "rt4", "tables", "soundings", "wrf", "viltard", "disdrometer", "bright_band")
 
 
 def main() -> int:

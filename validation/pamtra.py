@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from instruments import Band, Channel, Radar, Radiometer
-from radtran import Eddington, Rosenkranz98, Scene
+from radtran import Eddington, Multistream, Rosenkranz98, Scene
 from radtran.solvers import Solver
 from validation.checks import Check
 from validation.pamtra_scene import reference_columns, scene_of
@@ -19,6 +19,7 @@ def checks() -> Iterator[Check]:
     scene = scene_of(columns)
     yield from _gas(scene.isel(emissivity=0), columns)
     yield from _eddington(scene, columns)
+    yield from _multistream(scene, columns)
     yield from _radar(scene.isel(emissivity=0), columns)
 
 
@@ -73,6 +74,15 @@ def _eddington(scene: Scene, columns: xr.Dataset) -> Iterator[Check]:
     yield Check("Eddington, worst of V and H", abs(error).values.max(), "K")
     plain = errors(scene, columns, Eddington(delta=False)).mean("polarization")
     yield Check("Eddington RMS at 85.5 GHz without delta scaling", rms_by_frequency(plain)[-1], "K")
+
+
+def _multistream(scene: Scene, columns: xr.Dataset) -> Iterator[Check]:
+    error = errors(scene, columns, Multistream())
+    for f, rms in zip(columns.frequency.values, rms_by_frequency(error), strict=True):
+        yield Check(f"multi-stream RMS at {f:g} GHz, V and H, both angles", rms, "K", 0.25)
+        yield Check(
+            f"multi-stream worst at {f:g} GHz", abs(error.sel(frequency=f)).values.max(), "K", 0.7
+        )
 
 
 def _radar(scene: Scene, columns: xr.Dataset) -> Iterator[Check]:

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, Protocol
 
 import xarray as xr
 
-from microphysics.distributions import MEDIAN, Exponential
+from microphysics.distributions import Exponential
 from microphysics.hydrometeor import Hydrometeor
 from microphysics.materials import WATER_DENSITY
+from microphysics.sizes import MEDIAN
 from microphysics.species import CloudIce, CloudWater, Graupel, Hail, Rain, Snow
 from radtran.core.constants import FREEZING
 

@@ -1,4 +1,4 @@
-"""Adding a species' optics to a block of columns, by cubic interpolation in tables.
+"""Adding particles' optics to a block of columns, by cubic interpolation in tables.
 
 Shape and density are interpolated between fixed nodes too, whatever values a call holds. That way
 a column's result does not depend on which other columns come with it.
@@ -6,66 +6,101 @@ a column's result does not depend on which other columns come with it.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from microphysics.materials import Material
 from microphysics.optics import mie, tables
-from microphysics.particles import Particles
+from microphysics.sizes import Bins, Sizes, Spread
 from radtran.core.bicubic import Axis, interpolate
 from radtran.core.compiled import Array, kernel
-from radtran.core.diagnostics import warn
 from radtran.optics import Optics
 
 _MU_NODES = np.r_[-2:2:0.25, 2:6:0.5, 6:12:1, 12:31:2]
 
 
-_NOTICEABLE = 1e-3  # g m-3; less than this is not worth a warning
+class Population(NamedTuple):
+    """Particles in cells (layer, column). Their density and μ vary by column at most."""
+
+    material: Material
+    density: Array
+    sizes: Spread
+    content: Array
+    temperature: Array
 
 
-def add_optics(
-    optics: Optics,
-    particles: Particles,
-    content: Array,
-    temperature: Array,
-    share: Array | float = 1.0,
-) -> None:
-    """Arrays are (layer, column). The particles fill a `share` of each layer, at `content`."""
-    material, density, sizes = particles.material, particles.density, particles.sizes(content)
-    content, d0 = content * share, np.broadcast_to(sizes.d0, content.shape).copy()
-    _warn_of_strain(particles, content > _NOTICEABLE, temperature, d0 > sizes.largest / 2)
+def add_optics(optics: Optics, population: Population) -> None:
+    for orders in {0, optics.orders}:
+        target = _Target(optics.rows(orders), optics.frequency, orders)
+        if isinstance(population.sizes, Bins):
+            _add_bins(target, population, population.sizes)
+        else:
+            _add_sizes(target, population, population.sizes)
+
+
+class _Target(NamedTuple):
+    """`Optics.rows` of the four coefficients, or of so many orders of the phase matrix."""
+
+    rows: Array
+    frequency: Array
+    orders: int
+
+
+def _add_sizes(target: _Target, population: Population, sizes: Sizes) -> None:
+    material, density, _, content, temperature = population
+    d0 = np.broadcast_to(sizes.d0, content.shape).copy()
     if sizes.mu is None and (large := d0 > tables.LARGEST_SINGLE_SIZE).any():
-        _add_directly(optics, material, content * large, d0, density, temperature)
+        _add_directly(target, population._replace(content=content * large), d0)
         content = content * ~large
     present = content.any(axis=0)
     if not present.any():
         return
-    sums = optics.sums.reshape(-1, *content.shape)
-    axis = material.temperatures
+    warmths = tables.temperatures(material, target.orders)
+    log_sizes = tables.log_sizes(sizes.mu is None, target.orders)
+    unscaled = 0 if target.orders else target.frequency.size  # absorption comes first
     shapes = [(None, 1.0)] if sizes.mu is None else list(_between(_MU_NODES, sizes.mu))
     for node, by_density in _between(material.densities, density):
-        eps = material.permittivity(optics.frequency[:, np.newaxis], axis.nodes, node)
+        eps = material.permittivity(target.frequency[:, np.newaxis], warmths.nodes, node)
         for mu, by_shape in shapes:
-            weight = by_density * by_shape * present
-            if weight.any():
-                table = tables.table(eps, optics.frequency, node, mu, sizes.largest)
-                _add_from_table(sums, table, axis, content, d0, temperature, weight)
+            if (weight := by_density * by_shape * present).any():
+                table = tables.table(eps, target.frequency, node, mu, sizes.largest, target.orders)
+                cells = content, d0, temperature, weight
+                _add_from_table(target.rows, table, warmths, log_sizes, unscaled, *cells)
 
 
-def _warn_of_strain(
-    particles: Particles, present: np.ndarray, temperature: Array, oversized: np.ndarray
-) -> None:
-    if (present & particles.material.is_strained(temperature)).any():
-        warn(f"{particles.label} {particles.material.strained}")
-    if (present & oversized).any():
-        warn(
-            f"{particles.label} has a D0 above half its max_diameter of {particles.largest:g} mm, "
-            "so the cut-off shapes the result; raise max_diameter or N0*."
+def _add_bins(target: _Target, population: Population, bins: Bins) -> None:
+    material, density, _, content, temperature = population
+    warmths = tables.temperatures(material, target.orders).nodes
+    for node, by_density in _between(material.densities, density):
+        if not (cells := content * by_density != 0).any():
+            continue
+        mass = np.array([(share * content * by_density)[cells] for share in bins.shares])
+        eps = material.permittivity(target.frequency[:, np.newaxis], warmths, node)
+        table = tables.of_bins(eps, target.frequency, node, bins.centre, target.orders)
+        target.rows[:, cells] += sum(
+            table[np.searchsorted(warmths, warmth)].T @ (mass * weight)
+            for warmth, weight in _between(warmths, np.minimum(temperature[cells], warmths[-1]))
         )
 
 
+def _add_directly(target: _Target, population: Population, diameter: Array) -> None:
+    material, density, _, content, temperature = population
+    for value in np.unique(density):
+        if not (cells := (content > 0) & (density == value)).any():
+            continue
+        found = [
+            mie.per_mass(
+                material.permittivity(f, temperature[cells], value), f, diameter[cells], value,
+                target.orders,
+            )
+            for f in target.frequency
+        ]  # fmt: skip
+        target.rows[:, cells] += content[cells] * tables.as_rows(found, target.orders).T
+
+
 def _between(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
-    """Each node that cubic interpolation to `values` draws on, with its weight in every column."""
+    """Each node that cubic interpolation to `values` draws on, with its weight for every value."""
     if (values == values[0]).all() and values[0] in nodes:
         yield float(values[0]), np.ones_like(values)
         return
@@ -79,44 +114,26 @@ def _between(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
         yield float(nodes[used]), weights[used]
 
 
-def _add_directly(
-    optics: Optics,
-    material: Material,
-    content: Array,
-    diameter: Array,
-    density: Array,
-    temperature: Array,
-) -> None:
-    for value in np.unique(density):
-        cells = (content > 0) & (density == value)
-        if not cells.any():
-            continue
-        for k, frequency in enumerate(optics.frequency):
-            eps = material.permittivity(frequency, temperature[cells], value)
-            coefficients = mie.per_mass(eps, frequency, diameter[cells], value)
-            optics.sums[:, k, cells] += content[cells] * coefficients.T
-
-
 @kernel
 def _add_from_table(
-    sums: Array,
+    rows: Array,
     table: Array,
     temperatures: Axis,
+    log_sizes: Axis,
+    unscaled: int,
     content: Array,
     d0: Array,
     temperature: Array,
     weight: Array,
 ) -> None:
-    _, length, width = table.shape
-    sizes, flat = Axis(tables.LOG_SIZE.start, tables.LOG_SIZE.step, length), table.ravel()
-    found, strip = np.empty(width), np.empty(4 * width)
+    """All but the first `unscaled` rows were tabulated divided by D0³."""
+    flat, found, strip = table.ravel(), np.empty(len(rows)), np.empty(4 * len(rows))
     for layer in range(content.shape[0]):
         for column in range(content.shape[1]):
             mass, size = content[layer, column] * weight[column], d0[layer, column]
             if mass == 0:
                 continue
             warmth = temperature[layer, column]
-            interpolate(found, strip, flat, warmth, temperatures, math.log(size), sizes)
-            for q in range(width):
-                scale = mass if 4 * q < width else mass * size**3  # absorption comes first
-                sums[q, layer, column] += scale * found[q]
+            interpolate(found, strip, flat, warmth, temperatures, math.log(size), log_sizes)
+            for q in range(len(rows)):
+                rows[q, layer, column] += (mass if q < unscaled else mass * size**3) * found[q]

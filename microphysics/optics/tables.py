@@ -7,54 +7,102 @@ the first size in the table exact for all smaller ones.
 import functools
 import math
 import threading
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from microphysics.distributions import MEDIAN
+from microphysics.materials import Material
 from microphysics.optics.mie import cached_per_mass
+from microphysics.sizes import MEDIAN
 from radtran.core.bicubic import Axis
 from radtran.core.compiled import Array, ComplexArray
 from radtran.core.constants import LIGHT_SPEED
 
-LOG_SIZE = Axis(math.log(1e-3), 1 / 16, 222)  # D0 from 1 µm to 1 m, more than any species can reach
+_LOG_SIZE = Axis(math.log(1e-3), 1 / 16, 222)  # D0 from 1 µm to 1 m, more than any species reaches
 
 LARGEST_SINGLE_SIZE = 0.25  # mm; larger particles of one size resonate, and are not interpolated
 
 _building = threading.Lock()
 
 
+def temperatures(material: Material, orders: int) -> Axis:
+    """The phase matrix is normalised after it is looked up, so fewer nodes serve it."""
+    return material.temperatures.thinned(3 if orders else 1)
+
+
+def log_sizes(single_size: bool, orders: int) -> Axis:
+    axis = _LOG_SIZE.thinned(2 if orders else 1)
+    needed = math.ceil((math.log(LARGEST_SINGLE_SIZE) - axis.start) / axis.step) + 2
+    return axis._replace(length=needed) if single_size else axis
+
+
 def table(
-    permittivity: ComplexArray, frequency: Array, density: float, mu: float | None, largest: float
-) -> np.ndarray:
-    """(temperature, size, 4 × frequency), from permittivity (frequency, temperature)."""
+    eps: ComplexArray,
+    frequency: Array,
+    density: float,
+    mu: float | None,
+    largest: float,
+    orders: int,
+) -> Array:
+    """(temperature, size, row of `Optics.rows`), from permittivity (frequency, temperature)."""
     with _building:
-        return _table(permittivity.tobytes(), tuple(frequency.tolist()), density, mu, largest)
+        return _table(eps.tobytes(), tuple(frequency.tolist()), density, mu, largest, orders)
 
 
-@functools.lru_cache(maxsize=1024)
+def of_bins(
+    eps: ComplexArray, frequency: Array, density: float, diameter: Array, orders: int
+) -> Array:
+    """The same for single sizes, and not divided by their cube."""
+    with _building:
+        sizes = tuple(diameter.tolist())
+        return _of_bins(eps.tobytes(), tuple(frequency.tolist()), density, sizes, orders)
+
+
+def as_rows(by_frequency: Sequence[Array], orders: int) -> Array:
+    """Results of `mie.per_mass`, joined on their last axis in the order of `Optics.rows`."""
+    joined = np.stack(by_frequency, axis=-2 if orders else -1)
+    return joined.reshape(*joined.shape[:-2], -1)
+
+
+@functools.lru_cache(maxsize=512)
 def _table(
     permittivity: bytes,
     frequencies: tuple[float, ...],
     density: float,
     mu: float | None,
     largest: float,
-) -> np.ndarray:
-    rows = np.frombuffer(permittivity, complex).reshape(len(frequencies), -1)
-    d0 = np.exp(LOG_SIZE.nodes)
-    if mu is None:
-        d0 = d0[d0 < 1.2 * LARGEST_SINGLE_SIZE]
+    orders: int,
+) -> Array:
+    d0 = np.exp(log_sizes(mu is None, orders).nodes)
     by_frequency = []
-    for frequency, eps in zip(frequencies, rows, strict=True):
+    for frequency, eps in _each(frequencies, permittivity):
         if mu is None:
-            by_frequency.append(cached_per_mass(eps, frequency, d0, density))
+            values = cached_per_mass(eps, frequency, d0, density, orders)
         else:
             diameter, widths = _quadrature(frequency, largest)
             shares = _mass_shares(d0, mu, diameter, widths)
-            by_frequency.append(shares @ cached_per_mass(eps, frequency, diameter, density))
-    values = np.stack(by_frequency, axis=-1)
-    values[:, :, 1:] /= d0[:, np.newaxis, np.newaxis] ** 3
-    values[abs(values) < 1e-30] = 0
-    return values.reshape(*values.shape[:2], -1)
+            values = shares @ cached_per_mass(eps, frequency, diameter, density, orders)
+        values[..., 0 if orders else 1 :] /= d0[:, np.newaxis] ** 3
+        by_frequency.append(values)
+    return as_rows(by_frequency, orders)
+
+
+@functools.lru_cache(maxsize=512)
+def _of_bins(
+    permittivity: bytes,
+    frequencies: tuple[float, ...],
+    density: float,
+    diameters: tuple[float, ...],
+    orders: int,
+) -> Array:
+    sizes, pairs = np.array(diameters), _each(frequencies, permittivity)
+    return as_rows([cached_per_mass(eps, f, sizes, density, orders) for f, eps in pairs], orders)
+
+
+def _each(frequencies: tuple[float, ...], permittivity: bytes) -> Iterator[tuple[float, Any]]:
+    rows = np.frombuffer(permittivity, complex).reshape(len(frequencies), -1)
+    return zip(frequencies, rows, strict=True)
 
 
 def _quadrature(frequency: float, largest: float) -> tuple[Array, Array]:
@@ -65,9 +113,8 @@ def _quadrature(frequency: float, largest: float) -> tuple[Array, Array]:
         edges.append(min(edges[-1] + min(edges[-1] / 2, widest), largest))
     nodes, weights = np.polynomial.legendre.leggauss(8)
     half = np.diff(edges)[:, np.newaxis] / 2
-    return (np.array(edges[:-1])[:, np.newaxis] + half * (nodes + 1)).ravel(), (
-        half * weights
-    ).ravel()
+    diameter = np.array(edges[:-1])[:, np.newaxis] + half * (nodes + 1)
+    return diameter.ravel(), (half * weights).ravel()
 
 
 def _mass_shares(d0: Array, mu: float, diameter: Array, widths: Array) -> Array:

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radtran.core.compiled import Array, inlined
-
-_index = np.uint64  # a signed index is tested for counting from the end, which stops vectorising
+from radtran.core.compiled import Array, index, inlined
 
 
 class Axis(NamedTuple):
@@ -19,6 +17,9 @@ class Axis(NamedTuple):
     @property
     def nodes(self) -> Array:
         return self.start + self.step * np.arange(self.length)
+
+    def thinned(self, stride: int) -> "Axis":
+        return Axis(self.start, self.step * stride, (self.length - 1) // stride + 1)
 
 
 @inlined
@@ -43,10 +44,10 @@ def interpolate(
     """Fill `found` from a flattened table. `strip` is room for four times as much."""
     r, r0, r1, r2, r3 = stencil(row, rows)
     c, c0, c1, c2, c3 = stencil(column, columns)
-    width = _index(found.size)
-    down = _index(columns.length) * width
-    first = _index(r * columns.length + c) * width
-    for q in range(_index(strip.size)):
+    width = index(found.size)
+    down = index(columns.length) * width
+    first = index(r * columns.length + c) * width
+    for q in range(index(strip.size)):
         at = first + q
         near = r0 * flat[at] + r1 * flat[at + down]
         strip[q] = near + r2 * flat[at + down + down] + r3 * flat[at + down + down + down]

@@ -23,7 +23,7 @@ _BLOCK_CELLS = 500_000  # large enough to hide Python's overhead, small enough t
 class Columns:
     """Named parameters, broadcast against each other without being expanded in memory.
 
-    `weight` is the number of frequencies that each layer is worked out for.
+    `weight` is how many sets of optical properties each layer holds: at least one a frequency.
     """
 
     def __init__(

@@ -21,6 +21,9 @@ Array = NDArray[np.float64]
 ComplexArray = NDArray[np.complex128]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+index: Any = np.uint64
+"""A signed index is tested for counting from the end, which can keep a loop from vectorising."""
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 

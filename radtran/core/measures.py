@@ -26,6 +26,7 @@ FREQUENCIES = Measure("GHz", 0.1, 1000)
 FREQUENCY = replace(FREQUENCIES, shape="scalar")
 INCIDENCE = Measure("degree", 0, 89, hint="It is the angle from the vertical.")
 REFLECTIVITY = Measure("dBZ", float("-inf"), 100)
+K_SQUARED = Measure("1", 0.1, 1, hint="It is |K|², about 0.93 for water.")
 HUMIDITIES = {
     "dewpoint": AIR_TEMPERATURE,
     "relative_humidity": Measure("1", 0, 1.5, "layer", 'A percentage needs its unit, "%".'),

@@ -68,6 +68,8 @@ def convert(numbers: Array, unit: str, target: str) -> Array:
         if unit.lower() in (target.lower(), "decibel" if target == "dB" else None):
             return numbers
         return to_decibels(convert(numbers, unit, _LINEAR_UNIT[target]))
+    if unit[:2].lower() == target[:2].lower() == "db":  # pint cannot divide a decibel by a length
+        return convert(numbers, unit[2:].strip(), target[2:].strip())
     source, wanted = _parse(unit), _parse(target)
     if _is_angle(source) != _is_angle(wanted) or not source.is_compatible_with(wanted):
         raise UnitsError(f"{unit!r} cannot be converted to {target!r}")
@@ -84,7 +86,9 @@ def to_decibels(linear: Array) -> Array:
 def _parse(unit: str) -> Any:
     spelled = _SPELLINGS.get(unit.strip().lower()) or _BARE_EXPONENT.sub(r"**\1", unit)
     try:
-        return units.Unit(f"1{spelled}" if spelled.startswith("/") else spelled)
+        parsed = units.Unit(f"1{spelled}" if spelled.startswith("/") else spelled)
+        _is_angle(parsed)  # fails for what pint parses but cannot work with, such as dB/km
+        return parsed
     except Exception as error:  # pint's parser lets errors of many types through
         raise UnitsError(f"{unit!r} is not a known unit") from error
 

@@ -43,6 +43,7 @@ class _Writer:
     def __init__(self) -> None:
         self.variables: dict[str, xr.Variable] = {}
         self.coordinates: list[str] = []
+        self.sizes: dict[Any, int] = {}
 
     def encode(self, value: Any, path: tuple[str, ...]) -> Any:
         if isinstance(value, Part):
@@ -52,7 +53,8 @@ class _Writer:
             return {"part": _public_name(type(value)), "fields": fields}
         if isinstance(value, xr.DataArray):
             coords = {str(name): self._coordinate(str(name), value) for name in value.coords}
-            return {"array": self._add("_".join(path), value.variable), "coords": coords}
+            name = self._add("_".join(path), self._fitting(value.variable))
+            return {"array": name, "dims": list(value.dims), "coords": coords}
         if isinstance(value, tuple | list):
             return [self.encode(item, (*path, str(n))) for n, item in enumerate(value)]
         if isinstance(value, np.generic):
@@ -66,6 +68,14 @@ class _Writer:
         raise InputError(
             f"Cannot save {'.'.join(path)}={value!r}; derive its class from radtran.Part."
         )
+
+    def _fitting(self, variable: xr.Variable) -> xr.Variable:
+        """Two species may have different numbers of bins, which one dimension cannot."""
+        dims = [
+            dim if self.sizes.setdefault(dim, size) == size else f"{dim}_of_{size}"
+            for dim, size in variable.sizes.items()
+        ]
+        return xr.Variable(dims, variable.data, variable.attrs)
 
     def _coordinate(self, name: str, array: xr.DataArray) -> str:
         """Stored once, unless two arrays mean different things by one name."""
@@ -92,9 +102,10 @@ class _Reader:
         match node:
             case {"part": name, "fields": fields}:
                 return self._find(name)(**{key: self.decode(fields[key]) for key in fields})
-            case {"array": name, "coords": coords}:
+            case {"array": name, "dims": dims, "coords": coords}:
                 labels = {key: self.variables[coords[key]].to_base_variable() for key in coords}
-                return xr.DataArray(self.variables[name], labels)
+                stored = self.variables[name]
+                return xr.DataArray(stored.values, labels, dims, attrs=stored.attrs)
             case {"complex": [real, imaginary]}:
                 return complex(real, imaginary)
             case {"function": name}:

@@ -15,6 +15,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _BLANKS = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "missing"}
 _HEADER_WITHIN = 100  # lines from the start
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_HAS_DIGITS = re.compile(r"(?!\s*#).*\d")  # and is no comment
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
@@ -38,6 +39,11 @@ class Table:
     def numbers(self, column: int) -> Array:
         """A column as floats, with blanks as NaN."""
         return np.array([self.number(row, column) for row in range(len(self.rows))])
+
+    def matrix(self, first_column: int, rows: int | None = None) -> Array:
+        """(row, column), from one column on and for the first `rows`."""
+        columns, chosen = range(first_column, len(self.header)), range(len(self.rows))[:rows]
+        return np.array([[self.number(row, column) for column in columns] for row in chosen])
 
     def without_first_row(self) -> "Table":
         return Table(self.header, self.rows[1:], self.line_numbers[1:], self.decimal_mark)
@@ -69,16 +75,48 @@ def find_table(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> 
     return None
 
 
-def _read_rows(lines: Sequence[str], start: int, header: list[str], delimiter: str) -> Table:
+def find_numbers(lines: Sequence[str]) -> tuple[Table, int]:
+    """A table that needs no header, and how many cells of text label each row.
+
+    The last row shows the layout. The table starts at the first line that is mostly numbers too,
+    unless that has words where the last has a time.
+    """
+    filled = [n for n, line in enumerate(lines) if _HAS_DIGITS.match(line)]
+    for delimiter in _DELIMITERS if filled else ():
+        last = _trimmed(_cells(lines[filled[-1]], delimiter))
+        labels = next((n for n, cell in enumerate(last) if _is_numeric(cell)), len(last))
+        if len(last) - labels < 2:
+            continue
+        for index in filled[:_HEADER_WITHIN]:
+            cells = _trimmed(_cells(lines[index], delimiter))
+            is_heading = labels and _HAS_DIGITS.match(last[0]) and not _HAS_DIGITS.match(cells[0])
+            if sum(map(_is_numeric, cells)) >= max(2, (len(last) - labels) / 2) and not is_heading:
+                header = [f"{n}" for n in range(1, max(len(cells), len(last)) + 1)]
+                return _read_rows(lines, index, header, delimiter, repeats=False), labels
+    raise InputError("holds no table of numbers.")
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((n for n, cell in enumerate(cells, start=1) if cell), default=0)]
+
+
+def _is_numeric(cell: str) -> bool:
+    return cell.lower() in _BLANKS or bool(_NUMBER.fullmatch(cell.replace(",", ".")))
+
+
+def _read_rows(
+    lines: Sequence[str], start: int, header: list[str], delimiter: str, repeats: bool = True
+) -> Table:
+    """With `repeats`, the header may come again, as in files that were joined."""
     width = max(n for n, name in enumerate(header, start=1) if name)
     rows, line_numbers = [], []
     for number, line in enumerate(lines[start:], start=start + 1):
         cells = _cells(line, delimiter)
-        if not any(cells) or line.lstrip().startswith("#") or cells == header:
+        if not any(cells) or line.lstrip().startswith("#") or (repeats and cells == header):
             continue
         if len(cells) < width or any(cells[len(header) :]):
             raise InputError(
-                f"line {number}: has {len(cells)} cells under a header of {width}; "
+                f"line {number}: has {len(cells)} cells where the table has {width}; "
                 "the file is cut short there, or the row is not part of the table."
             )
         rows.append(cells)

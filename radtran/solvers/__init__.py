@@ -3,8 +3,9 @@
 from radtran.core.diagnostics import require_choice
 from radtran.solvers.base import Solver
 from radtran.solvers.eddington import Eddington
+from radtran.solvers.multistream import Multistream
 
-SOLVERS: dict[str, Solver] = {"eddington": Eddington()}
+SOLVERS: dict[str, Solver] = {"eddington": Eddington(), "multistream": Multistream()}
 
 
 def solver_named(solver: str | Solver) -> Solver:

@@ -12,11 +12,14 @@ J = (1 − ω) B + ω (I₀ + g μ I₁) is then integrated exactly along the li
 import numpy as np
 
 from radtran.core.compiled import Array, exp, inlined, kernel
-from radtran.solvers.base import Medium, Solver
+from radtran.protocols import MirrorRays
+from radtran.solvers import reflection
+from radtran.solvers.base import Medium, Solver, gauss_streams
 
 # Two-point Gauss rule for the flux-weighted mean over a hemisphere, 2 ∫ e(μ) μ dμ.
 _FLUX_COSINES = np.array([0.6 - 0.06**0.5, 0.6 + 0.06**0.5])
 _FLUX_WEIGHTS = np.array([0.5 - 54**-0.5, 0.5 + 54**-0.5])
+_SKY, _ = gauss_streams(8)  # where the sky is worked out for a surface that is no mirror
 
 _LEAST_ABSORBED = 1e-10  # of the extinction: the two modes become one at an albedo of 1
 _THIN = 1e-5  # below this depth a layer emits at its mean, since dB/dt would swamp the rest
@@ -31,7 +34,7 @@ class Eddington(Solver):
     """Eddington's second approximation, the solver of Viltard 2000 and Kummerow 2011.
 
     It is exact without scattering. Scattered radiation is unpolarised, so V and H differ only
-    through the surface, which reflects the sky from the mirror direction.
+    through the surface.
 
     Parameters
     ----------
@@ -49,14 +52,23 @@ class Eddington(Solver):
         emissivity = medium.emissivities(cosines)
         unpolarized = (emissivity[0, 1:] + emissivity[1, 1:]) / 2
         diffuse = _FLUX_WEIGHTS[0] * unpolarized[0] + _FLUX_WEIGHTS[1] * unpolarized[1]
+        rays = medium.mirror_rays(cosines[:1]) if looking == "down" else None
+        sights = cosines[:1] if rays is None else np.vstack(np.broadcast_arrays(cosine, *_SKY))
         up, down, transmittance = _solve(
             medium.absorption, medium.scattering, medium.forward, medium.thickness,
-            medium.source, medium.sky, medium.ground, diffuse, cosine, bool(self.delta),
+            medium.source, medium.sky, medium.ground, diffuse, sights, bool(self.delta),
         )  # fmt: skip
-        down = down + transmittance * medium.sky
+        down += transmittance * medium.sky
         if looking == "up":
-            return np.stack([down, down])
-        return up + transmittance * (down + emissivity[:, 0] * (medium.ground - down))
+            return np.stack([down[0], down[0]])
+        sky = down[0] if rays is None else _reflected_sky(rays, down)
+        return up[0] + transmittance[0] * (sky + emissivity[:, 0] * (medium.ground - sky))
+
+
+def _reflected_sky(rays: MirrorRays, down: Array) -> Array:
+    """V and H, from the sky along the mirror direction and then along each of `_SKY`."""
+    shares = reflection.on_nodes(rays, _SKY)
+    return down[0] + np.einsum("cpn,nc->pc", shares, (down[1:] - down[0]).repeat(2, axis=0))
 
 
 @kernel
@@ -72,9 +84,12 @@ def _solve(
     cosine: Array,
     delta: bool,
 ) -> Array:
-    """The air's own radiance at the top and at the ground, and its transmittance: (3, column)."""
+    """The air's own radiance at the top and at the ground, and its transmittance.
+
+    They are (3, angle, column), for lines of sight at `cosine` (angle, column).
+    """
     count, columns = thickness.shape
-    path = np.empty((3, columns))
+    path = np.empty((3, len(cosine), columns))
     layers = np.empty((count, 13, _TILE))
     down, up = np.empty((count + 1, _TILE)), np.empty((count + 1, _TILE))
     for start in range(0, columns, _TILE):
@@ -85,7 +100,9 @@ def _solve(
                 thickness[n, tile], source[n + 1, tile], source[n, tile], delta,
             )  # fmt: skip
         _diffuse_fluxes(down, up, layers, sky[tile], ground[tile], emissivity[tile])
-        _along_sight(path[0, tile], path[1, tile], path[2, tile], layers, down, up, cosine[tile])
+        for k in range(len(cosine)):
+            sight = path[0, k, tile], path[1, k, tile], path[2, k, tile]
+            _along_sight(*sight, layers, down, up, cosine[k, tile])
     return path
 
 

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 from instruments import TMI
 from microphysics import Bruggeman, CloudIce, CloudWater, Graupel, Hail, NormalizedGamma, Rain, Snow
-from radtran import Atmosphere, Eddington, Liebe85, Rosenkranz98, Scene
+from radtran import Atmosphere, Eddington, Liebe85, Multistream, Rosenkranz98, Scene
 from surfaces import Fresnel, KleinSwift77, Land, MeissnerWentz04, Ocean, Specular, Wilheit79
 from tests.scenes import (
     Grey,
@@ -22,11 +22,12 @@ from tests.scenes import (
     tropics,
 )
 
-SOLVERS = [Eddington(), Eddington(delta=False)]
+SOLVERS = [Eddington(), Eddington(delta=False), Multistream()]
 T = 272.0  # where sea water, rain and ice can all exist
 SURFACES = {
     "kohn": Ocean(f"{T} K", "12 m/s"),
     "wilheit": Ocean(f"{T} K", "20 m/s", permittivity=KleinSwift77(), roughness=Wilheit79()),
+    "facets": Ocean(f"{T} K", "15 m/s", reflection="facets"),
     "flat sea": Ocean(f"{T} K", permittivity=MeissnerWentz04(), roughness=None),
     "land": Land(f"{T} K"),
     "mirror": Specular(0.0, f"{T} K"),

@@ -62,6 +62,7 @@ def test_any_text_is_a_temperature_or_a_plain_refusal(text):
         (lambda: Ocean(np.array([300, 301])), r"has no unit.*radtran.units"),
         (lambda: Ocean(xr.DataArray([300.0])), r"no units attribute.*assign_attrs"),
         (lambda: Ocean("300 m"), r"'m' cannot be converted to 'K'"),
+        (lambda: Ocean("300 dB/km"), r"'dB/km' is not a known unit"),
         (lambda: Ocean("warm"), r"'warm' is not a number followed by a unit"),
         (lambda: Ocean("27 K"), r"temperature=27 K is outside.*degC"),
         (lambda: Ocean("inf K"), r"is outside"),

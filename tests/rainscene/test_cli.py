@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 from instruments import GMI, PR, TMI
+from microphysics import MeltingLayer
 from radtran import Scene
 from rainscene import open_scene
 from rainscene.cli import app
@@ -108,3 +109,13 @@ def test_help_does_not_wait_for_the_heavy_imports():
     assert "simulate" in result.stdout
     assert "typer" in result.stderr
     assert "numpy" not in result.stderr
+
+
+def test_the_exact_solver_and_the_melting_layer(run):
+    wrf_dataset().to_netcdf("wrfout")
+    assert run("simulate wrfout --solver multistream --melting-layer -o out.nc").exit_code == 0
+    scene = open_scene("wrfout")
+    melting = scene.replace(melting_layer=MeltingLayer())
+    dry, wet = (s.brightness_temperature(TMI(), solver="multistream") for s in (scene, melting))
+    assert_allclose(xr.load_dataset("out.nc").tb, wet)
+    assert abs(wet - dry).max() > 1

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError
 from radtran.core.measures import HUMIDITIES
 from radtran.files.soundings.report import MEASURES, Report
 from radtran.files.tables import Table, find_table
+from radtran.files.times import unambiguous_times
 
 _NAMES = {
     "pressure": "pressure, air pressure, pres, press, p",
@@ -35,8 +35,6 @@ _MEANINGS = {
     for spelling in spellings.split(", ")
 }
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]\s*")
-_YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?")
-_DAY_FIRST = re.compile(r"\d\d?(\.\d\d?\.|[- ][A-Za-z]{3,9}[- ])\d{4}")
 
 
 class _Column(NamedTuple):
@@ -159,11 +157,8 @@ def _labelled(table: Table, columns: Mapping[str, _Column], row: int) -> Report:
     cells = {name: table.rows[row][column.position] for name, column in columns.items()}
     report = Report(table.line_numbers[row])
     when = f"{cells.get('date', '')} {cells.get('time', '')}".strip()
-    if (day_first := _DAY_FIRST.match(when)) or _YEAR_FIRST.match(when):
-        moment = pd.to_datetime(when, utc=True, errors="coerce", dayfirst=bool(day_first))
-        if moment is not pd.NaT:
-            report.time, when = np.datetime64(moment.tz_localize(None), "s"), ""
-    # 01/02/2021 could be either of two days, so it stays text.
+    report.time = unambiguous_times([when])[0]
+    when = when if np.isnat(report.time) else ""  # what is no certain time stays text
     report.station = " ".join(filter(None, [cells.get("station"), cells.get("sounding"), when]))
     for name in ("latitude", "longitude"):
         if name in columns:

@@ -1,0 +1,60 @@
+"""Tables of a disdrometer's counts, and of the limits of its bins."""
+
+from os import PathLike
+
+import numpy as np
+import xarray as xr
+
+from radtran.core.diagnostics import InputError
+from radtran.core.parameters import without_fills
+from radtran.files.tables import Table, find_numbers
+from radtran.files.text import read_lines
+from radtran.files.times import unambiguous_times
+
+
+def read_counts(path: str | PathLike[str], bins: int) -> xr.DataArray:
+    """(spectrum, bin). Cells of text before the counts label a row, as its time if they are one."""
+    lines = read_lines(path)
+    try:
+        table, labels = find_numbers(lines)
+        if len(table.header) - labels != bins:
+            raise InputError(
+                f"line {table.line_numbers[0]}: has {len(table.header) - labels} numbers for "
+                f"{bins} bins; keep only the counts, and a time such as 2021-01-31 12:00."
+            )
+        if bins > 4 and (np.diff(table.matrix(labels, rows=1)) == 1).all():
+            table = table.without_first_row()  # it numbers the bins
+        counts = without_fills(table.matrix(labels))
+        _require_counts(counts, table)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    coords = {}
+    if labels:
+        names = [" ".join(row[:labels]) for row in table.rows]
+        times = unambiguous_times(names)
+        name, values = ("label", np.array(names)) if np.isnat(times).any() else ("time", times)
+        coords[name] = ("spectrum", values)
+    return xr.DataArray(counts, coords, ("spectrum", "bin"))
+
+
+def read_limits(path: str | PathLike[str]) -> tuple[xr.DataArray, xr.DataArray]:
+    lines = read_lines(path)
+    try:
+        table, labels = find_numbers(lines)
+        limits = table.matrix(labels)
+        if 2 not in limits.shape:
+            raise InputError("must hold the lower and upper limits in mm, as two rows or columns.")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    lower, upper = limits if len(limits) == 2 else limits.T
+    return xr.DataArray(lower, attrs={"units": "mm"}), xr.DataArray(upper, attrs={"units": "mm"})
+
+
+def _require_counts(counts: np.ndarray, table: Table) -> None:
+    """A header of diameters, or a table of N(D), would pass for counts otherwise."""
+    if (wrong := np.argwhere((counts < 0) | (counts % 1 > 0))).size:
+        row, column = wrong[0]
+        raise InputError(
+            f"line {table.line_numbers[row]}: {counts[row, column]:g} is not a count of drops; "
+            "start a heading with #, and give N(D) to Binned itself."
+        )

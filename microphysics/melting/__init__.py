@@ -1,0 +1,1 @@
+"""Snow turning into rain below the freezing level."""

@@ -1,0 +1,69 @@
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from microphysics import (
+    Exponential,
+    Monodisperse,
+    NormalizedGamma,
+    PowerLawSpeed,
+    Rain,
+    Snow,
+    fit_power_laws,
+)
+from radtran import InputError
+from tests.microphysics.test_binned import sampled
+from tests.scenes import along
+from validation import viltard
+
+
+def test_at_long_wavelength_the_laws_are_those_of_the_moments():
+    """W ∝ N0 Λ⁻⁴, Z ∝ N0 Λ⁻⁷ and, with v ∝ √D, R ∝ N0 Λ^−4.5; k is proportional to W."""
+    rain = Rain(along("x", np.geomspace(0.01, 1, 30), "g m-3"), fall_speed=PowerLawSpeed(130, 0.5))
+    laws = fit_power_laws(rain, frequency="0.3 GHz", between=("0 dBZ", "35 dBZ"), k_squared=0.931)
+    assert_allclose([law.exponent for law in laws], [4 / 7, 4.5 / 7, 4.5 / 4, 4 / 7], atol=2e-3)
+    assert_allclose(laws.w_z.coefficient, 1e6 * math.pi * (1e-18 / 720) ** (4 / 7), rtol=5e-3)
+
+
+def test_water_content_is_viltards():
+    assert all(check.holds for check in viltard.water_content())
+
+
+def test_a_law_returns_the_rain_that_it_came_from_at_another_n0():
+    rain = Rain(rate="8 mm/h", psd=NormalizedGamma("2e7 m^-4"))
+    k = (rain.optics("13.8 GHz", "283.15 K").extinction * 4.343).assign_attrs(units="dB/km")
+    laws = fit_power_laws(NormalizedGamma("8e6 m^-4"))
+    assert_allclose(laws.r_k(k, n0="2e7 m^-4"), 8, rtol=0.1)
+    assert_allclose(laws.r_z(rain.bulk().reflectivity, n0="2e7 m^-4"), 8, rtol=0.1)
+
+
+def test_normalising_takes_out_the_scatter_that_n0_puts_in():
+    random = np.random.default_rng(0)
+    n0 = along("x", 10 ** random.uniform(6, 7.7, 200), "m-4")
+    content = along("x", 10 ** random.uniform(-1.3, 0.3, 200), "g m-3")
+    spectra = sampled(Rain(content, psd=NormalizedGamma(n0)))
+    plain, normalized = (fit_power_laws(spectra, normalized=n).r_z for n in (False, True))
+    assert normalized.scatter < 0.4 < 1 < plain.scatter
+
+
+def test_any_species_has_laws():
+    laws = fit_power_laws(Snow(along("x", [0.1, 0.3, 1], "g m-3")), temperature="260 K")
+    assert 4 / 7 < laws.w_z.exponent < 0.8
+    assert repr(laws.w_z).startswith("W = ")
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda: fit_power_laws(Rain("1 g/m^3")), "1 samples lie between"),
+        (lambda: fit_power_laws(Monodisperse("1 mm")), "normalized=False"),
+        (lambda: fit_power_laws("gamma"), "does not fit"),
+        (lambda: fit_power_laws(Exponential()).r_z("30 dBZ"), "needs n0"),
+        (lambda: fit_power_laws(Exponential()).r_z(30, n0="8e6 m^-4"), "no unit"),
+    ],
+)
+def test_misuse_is_refused(act, message):
+    with pytest.raises(InputError, match=message):
+        act()
