@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from microphysics import CloudWater, Exponential, Graupel, NormalizedGamma, Rain, Snow
+from microphysics import CloudWater, Exponential, Graupel, MeltingLayer, NormalizedGamma, Rain, Snow
 from radtran import Atmosphere, Scene
 from surfaces import Ocean
 
@@ -38,8 +38,9 @@ def squall_line() -> Scene:
             Snow(
                 amount(0.5 * shield * bump(z, 5, 4) + 0.5 * bump(x, 130, 22) * bump(z, 9.5, 3)),
                 bottom="4.5 km",
-                psd=Exponential("2e7 m^-4"),
+                psd=Exponential("5e7 m^-4"),
             ),
             Graupel(amount(2.2 * core * bump(z, 5, 4.5)), bottom="4.5 km"),
         ],
+        melting_layer=MeltingLayer(amount(500 * (1 - convective).clip(0), "m")),
     )

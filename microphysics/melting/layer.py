@@ -36,6 +36,9 @@ class MeltingLayer(Part):
     thick the scene's own layers are. It needs both that rain and snow within 1 km above, and
     fades where one has less than a tenth of the other's content. Graupel and hail stay dry.
 
+    At equal flux, `Snow` of the default N0 is 7 dB brighter than its rain, and hides the band.
+    Radars see about 4 dB less than the rain, as with ``psd=Exponential("1e8 m^-4")``.
+
     Parameters
     ----------
     depth
@@ -74,7 +77,8 @@ class MeltingLayer(Part):
         snow = sum(each.mean_content(air, own) for each, own in species if isinstance(each, Snow))
         feeding = thick & (edges[-1] < height) & (air.height_edge[:-1] < edges[0] + _REACH)
         wet, dry = sum(rain, np.zeros(below.shape)), np.max(snow * feeding, axis=0)
-        _warn_of_gaps(rains, snow, air, inside.any(axis=0) & (wet * dry == 0))
+        if any("top" in own or "bottom" in own for _, own in species):  # a model's gaps are real
+            _warn_of_gaps(rains, snow, air, inside.any(axis=0) & (wet * dry == 0))
 
         from_snow, to_rain = _fading(dry, wet), _fading(wet, dry)
         slices = Optics(optics.frequency, _SLICES, below.size, optics.orders)

@@ -61,7 +61,7 @@ def _transfer(
 ) -> Array:
     """h (1 − ω P)/μ, with P summed over the even or the odd orders."""
     streams, orders = basis.shape[:2]
-    leaving, arriving = np.empty((streams, orders)), np.empty((orders, streams))
+    leaving, arriving = np.zeros((streams, streams)), np.zeros((streams, streams))
     for pair in range(0, orders, 2):
         alpha_1, alpha_2, beta_1 = series[pair + parity]
         for i in range(streams):

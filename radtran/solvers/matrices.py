@@ -1,6 +1,7 @@
-"""Products and inverses of small matrices of even size, without LAPACK's cost for each call.
+"""Products and inverses of the solver's small matrices, without LAPACK's cost for each call.
 
-Rows are taken in pairs, V with H, which halves the loads from memory.
+Rows are taken in pairs, V with H, which halves the loads from memory. The last pair is the line of
+sight. It has no weight and so feeds no other stream: its columns are zero off the diagonal.
 """
 
 import numpy as np
@@ -10,10 +11,13 @@ from radtran.core.compiled import Array, index, inlined, kernel
 
 @kernel
 def product(a: Array, b: Array) -> Array:
-    c = np.zeros((a.shape[0], b.shape[1]))
-    for i in range(index(0), index(a.shape[0]), index(2)):
-        for k in range(index(0), index(a.shape[1]), index(2)):
+    c, weighted = np.zeros_like(a), index(len(a) - 2)
+    for i in range(index(0), index(len(a)), index(2)):
+        for k in range(index(0), weighted, index(2)):
             _add_to_rows(c, i, a, k, b)
+    for sight in range(weighted, index(len(a))):
+        for j in range(index(len(a))):
+            c[sight, j] += a[sight, sight] * b[sight, j]
     return c
 
 
@@ -29,23 +33,28 @@ def applied(a: Array, x: Array) -> Array:
 @kernel
 def inverse(a: Array, diagonal: float, factor: float) -> Array:
     """(diagonal · 1 + factor · a)⁻¹ by Gauss–Jordan, for matrices that need no pivoting."""
-    size = index(len(a))
+    size, weighted = index(len(a)), index(len(a) - 2)
     c, rows, columns = factor * a, np.empty((2, len(a))), np.empty((len(a), 2))
     for i in range(size):
         c[i, i] += diagonal
-    for p in range(index(0), size, index(2)):
+    for p in range(index(0), weighted, index(2)):
         q = p + index(1)
         scale = 1 / (c[p, p] * c[q, q] - c[p, q] * c[q, p])
         pp, pq, qp, qq = c[q, q] * scale, -c[p, q] * scale, -c[q, p] * scale, c[p, p] * scale
         for i in range(size):
             columns[i, 0], columns[i, 1], c[i, p], c[i, q] = -c[i, p], -c[i, q], 0, 0
         c[p, p] = c[q, q] = 1
-        for j in range(size):
+        for j in range(weighted):
             rows[0, j], rows[1, j] = pp * c[p, j] + pq * c[q, j], qp * c[p, j] + qq * c[q, j]
         for i in range(index(0), size, index(2)):
             _add_to_rows(c, i, columns, index(0), rows)
-        for j in range(size):
+        for j in range(weighted):
             c[p, j], c[q, j] = rows[0, j], rows[1, j]
+    for sight in range(weighted, size):
+        scale = 1 / c[sight, sight]
+        for j in range(weighted):
+            c[sight, j] *= scale
+        c[sight, sight] = scale
     return c
 
 
@@ -54,6 +63,6 @@ def _add_to_rows(c: Array, i: int, a: Array, k: int, b: Array) -> None:
     """To rows i and i + 1 of c, add the product of a 2 × 2 block of a with two rows of b."""
     i2, k2 = i + index(1), k + index(1)
     vv, vh, hv, hh = a[i, k], a[i, k2], a[i2, k], a[i2, k2]
-    for j in range(index(c.shape[1])):
+    for j in range(index(len(c) - 2)):
         c[i, j] += vv * b[k, j] + vh * b[k2, j]
         c[i2, j] += hv * b[k, j] + hh * b[k2, j]

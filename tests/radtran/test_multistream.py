@@ -81,6 +81,8 @@ def test_wigners_functions_are_orthogonal(m, n):
 @given(st.integers(1, 17), st.integers(0, 99))
 def test_small_matrices_agree_with_lapack(pairs, seed):
     a, b = np.random.default_rng(seed).uniform(-1, 1, (2, 2 * pairs, 2 * pairs))
+    for matrix in (a, b):
+        matrix[:, -2:] *= np.eye(2 * pairs)[:, -2:]
     assert_allclose(matrices.product(a, b), a @ b, atol=1e-13)
     expected = np.linalg.inv(40 * np.eye(len(a)) - a)
     assert_allclose(matrices.inverse(a, 40.0, -1.0), expected, atol=1e-15)

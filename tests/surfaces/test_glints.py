@@ -82,7 +82,7 @@ def test_the_sea_reflects_the_flux_that_it_does_not_absorb(wind, depth):
     seen = (weights * -np.expm1(-depth / rays.cosine)).sum(axis=1) / weights.sum(axis=1)
     sky, flux = -np.expm1(-depth / mu), weight * mu
     leaving = ((1 - emissivity) * seen[..., 0] + emissivity * sky).mean(axis=0)
-    assert leaving @ flux == pytest.approx(sky @ flux, rel=0.005)
+    assert leaving @ flux == pytest.approx(sky @ flux, rel=5e-4)
 
 
 @every_solver
