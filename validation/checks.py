@@ -29,7 +29,7 @@ class Check(NamedTuple):
         expected = ", ".join(f"{word} {x:,g}" for word, x in limits)
         verdict = "MISSED" if not self.holds else "ok" if self.is_bounded else ""
         figure = f"{self.measured:,.0f}" if abs(self.measured) >= 1000 else f"{self.measured:.3g}"
-        return f"  {self.label:<68}{figure:>9} {self.unit:<5} {expected:<18}{verdict}".rstrip()
+        return f"  {self.label:<68}{figure:>9} {self.unit:<5} {expected:<20}{verdict}".rstrip()
 
 
 class Unavailable(Exception):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
-from typing import Any
 
 import numpy as np
 
@@ -77,8 +76,8 @@ class MeltingLayer(Part):
         snow = sum(each.mean_content(air, own) for each, own in species if isinstance(each, Snow))
         feeding = thick & (edges[-1] < height) & (air.height_edge[:-1] < edges[0] + _REACH)
         wet, dry = sum(rain, np.zeros(below.shape)), np.max(snow * feeding, axis=0)
-        if any("top" in own or "bottom" in own for _, own in species):  # a model's gaps are real
-            _warn_of_gaps(rains, snow, air, inside.any(axis=0) & (wet * dry == 0))
+        if (parted := inside.any(axis=0) & (wet * dry == 0) & _parted(species, edges)).any():
+            _warn_of_gaps(species, air, parted)
 
         from_snow, to_rain = _fading(dry, wet), _fading(wet, dry)
         slices = Optics(optics.frequency, _SLICES, below.size, optics.orders)
@@ -136,13 +135,21 @@ def _fading(content: Array, other: Array) -> Array:
     return np.minimum(content / (_TRACE * other + 1e-300), 1) * (other > 0)
 
 
-def _warn_of_gaps(
-    rains: Sequence[tuple[Rain, Values]], snow: Any, air: Air, idle: np.ndarray
-) -> None:
-    idle = idle & (np.max(snow + np.zeros_like(air.thickness), axis=0) > _NOTICEABLE)
-    if idle.any() and any(
-        (r.mean_content(air, own)[:, idle] > _NOTICEABLE).any() for r, own in rains
-    ):
+def _parted(species: Sequence[tuple[Species, Values]], edges: Array) -> np.ndarray:
+    """Where a stated top or bottom keeps rain or snow from the layer."""
+    parted = np.zeros(edges.shape[1], bool)
+    for each, own in species:
+        parted |= isinstance(each, Rain) & (own.get("top", np.inf) < edges[-1])
+        parted |= isinstance(each, Snow) & (own.get("bottom", -np.inf) >= edges[0] + _REACH)
+    return parted
+
+
+def _warn_of_gaps(species: Sequence[tuple[Species, Values]], air: Air, parted: np.ndarray) -> None:
+    def has(kind: type[Rain | Snow]) -> np.ndarray:
+        contents = [s.mean_content(air, own) for s, own in species if isinstance(s, kind)]
+        return sum(contents, np.zeros_like(air.thickness)).max(axis=0) > _NOTICEABLE
+
+    if (parted & has(Rain) & has(Snow)).any():
         warn(
             "Some columns have rain and snow but no melting layer, since the two do not meet "
             "near the freezing level; move their top and bottom, or give MeltingLayer(top=...)."

@@ -30,7 +30,9 @@ def has_a_picture(name):
 
 
 def test_the_demo_writes_a_scene_that_gives_its_result(run):
-    assert run("demo -o out").exit_code == 0
+    result = run("demo -o out")
+    assert result.exit_code == 0
+    assert "warning" not in result.stderr
     written, scene = xr.load_dataset("out/demo.nc"), Scene.load("out/scene.nc")
     assert_allclose(written.tb, scene.brightness_temperature(TMI()))
     assert written.tb.sel(channel="85V").min() < 200 < written.tb.sel(channel="10H").max()

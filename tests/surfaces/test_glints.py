@@ -12,7 +12,7 @@ from radtran.solvers import SOLVERS
 from radtran.solvers.base import gauss_streams
 from surfaces import Land, LandAndSea, Ocean, Wilheit79
 from tests.radtran.test_laws import slab
-from tests.scenes import Grey, along, both_polarizations, inverse_planck, planck, storm
+from tests.scenes import Grey, both_polarizations, inverse_planck, planck, storm
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
 
