@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
 from microphysics.materials import Slush
 from microphysics.melting.schemes import Awaka, Scheme
 from microphysics.optics import lookup
+from microphysics.permittivity import Permittivity
+from microphysics.sizes import Spread
 from microphysics.species import Rain, Snow
 from radtran import Air, Optics
 from radtran.air.layers import midpoints
@@ -22,7 +26,8 @@ from radtran.protocols import Species
 
 _SLICES = 10
 _HIGHEST = 10_000.0  # m; the stratopause can be above freezing too
-_REACH = 1000.0  # m; snow this far above the layer still feeds it
+_REACH = 1000.0  # m; snow may start this far above the layer, and rain end this far below
+_EMPTY = 1e-9  # km; a layer thinner than this is left over from cutting
 _TRACE = 0.1  # of the other's content; with less of rain or of snow, the layer fades
 _NOTICEABLE = 0.05  # g m-3
 
@@ -68,22 +73,22 @@ class MeltingLayer(Part):
         values: Values,
         species: Sequence[tuple[Species, Values]],
     ) -> list[tuple[Species, Values]]:
-        height, thick = midpoints(air.height_edge), air.thickness > 1e-9
+        height = midpoints(air.height_edge)
         inside = (edges[-1] < height) & (height < edges[0])
-        rains = [(each, own) for each, own in species if isinstance(each, Rain)]
-        below = _layer_below(height, thick, edges[-1])
-        rain = [_at(each.mean_content(air, own), below) for each, own in rains]
-        snow = sum(each.mean_content(air, own) for each, own in species if isinstance(each, Snow))
-        feeding = thick & (edges[-1] < height) & (air.height_edge[:-1] < edges[0] + _REACH)
-        wet, dry = sum(rain, np.zeros(below.shape)), np.max(snow * feeding, axis=0)
+        rains = [
+            _below(each, own, air, edges[-1]) for each, own in species if isinstance(each, Rain)
+        ]
+        wet = sum((rain.content for rain in rains), np.zeros(edges.shape[1]))
+        near = (air.thickness > _EMPTY) & (edges[-1] < height)
+        near &= air.height_edge[:-1] < edges[0] + _REACH
+        dry = (_total(Snow, species, air) * near).max(axis=0)
         if (parted := inside.any(axis=0) & (wet * dry == 0) & _parted(species, edges)).any():
             _warn_of_gaps(species, air, parted)
 
         from_snow, to_rain = _fading(dry, wet), _fading(wet, dry)
-        slices = Optics(optics.frequency, _SLICES, below.size, optics.orders)
-        for (each, own), content in zip(rains, rain, strict=True):
-            local = {name: _at(array, below) for name, array in own.items()}
-            self._add_slices(slices, each, local, content, from_snow, within(values, "scheme"))
+        slices = Optics(optics.frequency, _SLICES, wet.size, optics.orders)
+        for rain in rains:
+            self._add_slices(slices, rain, from_snow, within(values, "scheme"))
         layer, column = np.nonzero(inside)
         which = (height[inside] < edges[1:-1, column]).sum(axis=0)
         optics.sums[..., layer, column] += slices.sums[..., which, column]
@@ -96,15 +101,13 @@ class MeltingLayer(Part):
 
         return [(each, remaining(each, own)) for each, own in species]
 
-    def _add_slices(
-        self, slices: Optics, rain: Rain, own: Values, content: Array, share: Array, values: Values
-    ) -> None:
-        drops = rain.particles(own).sizes(content)
+    def _add_slices(self, slices: Optics, rain: "_Source", share: Array, values: Values) -> None:
+        water, drops, content = rain
         temperature = np.full((1, content.size), FREEZING)
         for n in range(_SLICES):
             one = Optics(slices.frequency, 1, content.size, slices.orders)
             for stage in self.scheme.stage((n + 0.5) / _SLICES, content, drops, values):
-                material = Slush(stage.mixture, rain.permittivity, stage.density)
+                material = Slush(stage.mixture, water, stage.density)
                 density, mass = np.full(content.size, stage.density), stage.content * share
                 population = material, density, stage.sizes, mass[np.newaxis], temperature
                 lookup.add_optics(one, lookup.Population(*population))
@@ -121,14 +124,32 @@ def _freezing_level(air: Air) -> Array:
     return np.where(crossing & (level < _HIGHEST), level, -np.inf).max(axis=0, initial=-_HIGHEST)
 
 
-def _layer_below(height: Array, thick: np.ndarray, base: Array) -> np.ndarray:
-    """The highest layer under `base`, or else the lowest of all."""
-    number = np.arange(len(height))[:, np.newaxis]
-    return np.maximum((number * (thick & (height < base))).max(axis=0), thick.argmax(axis=0))
+class _Source(NamedTuple):
+    """The rain that the layer turns into, (column,)."""
+
+    water: Permittivity
+    drops: Spread
+    content: Array
 
 
-def _at(array: Array, layer: np.ndarray) -> Array:
-    return array if array.ndim == 1 else array[layer, np.arange(layer.size)]
+def _below(rain: Rain, values: Values, air: Air, base: Array) -> _Source:
+    """Just under `base`, or under the rain's own top if that is near, or else at the ground."""
+    level, thick = np.minimum(base, values.get("top", np.inf)), air.thickness > _EMPTY
+    under = thick & (air.height_edge[:-1] < level - 1e-6)
+    number = np.arange(len(under))[:, np.newaxis]
+    cells = np.maximum((number * under).max(axis=0), thick.argmax(axis=0)), np.arange(base.size)
+    particles = rain.particles({k: v if v.ndim == 1 else v[cells] for k, v in values.items()})
+    densities = SimpleNamespace(density=air.density[cells], dry_density=air.dry_density[cells])
+    reaches = (level >= base - _REACH) & (
+        values.get("bottom", -np.inf) <= air.height_edge[1:][cells]
+    )
+    content = particles.content(densities) * reaches
+    return _Source(rain.permittivity, particles.sizes(content), content)
+
+
+def _total(kind: type[Rain | Snow], species: Sequence[tuple[Species, Values]], air: Air) -> Array:
+    contents = [each.mean_content(air, own) for each, own in species if isinstance(each, kind)]
+    return sum(contents, np.zeros_like(air.thickness))
 
 
 def _fading(content: Array, other: Array) -> Array:
@@ -139,17 +160,14 @@ def _parted(species: Sequence[tuple[Species, Values]], edges: Array) -> np.ndarr
     """Where a stated top or bottom keeps rain or snow from the layer."""
     parted = np.zeros(edges.shape[1], bool)
     for each, own in species:
-        parted |= isinstance(each, Rain) & (own.get("top", np.inf) < edges[-1])
+        parted |= isinstance(each, Rain) & (own.get("top", np.inf) < edges[-1] - _REACH)
         parted |= isinstance(each, Snow) & (own.get("bottom", -np.inf) >= edges[0] + _REACH)
     return parted
 
 
 def _warn_of_gaps(species: Sequence[tuple[Species, Values]], air: Air, parted: np.ndarray) -> None:
-    def has(kind: type[Rain | Snow]) -> np.ndarray:
-        contents = [s.mean_content(air, own) for s, own in species if isinstance(s, kind)]
-        return sum(contents, np.zeros_like(air.thickness)).max(axis=0) > _NOTICEABLE
-
-    if (parted & has(Rain) & has(Snow)).any():
+    rain, snow = (_total(kind, species, air).max(axis=0) > _NOTICEABLE for kind in (Rain, Snow))
+    if (parted & rain & snow).any():
         warn(
             "Some columns have rain and snow but no melting layer, since the two do not meet "
             "near the freezing level; move their top and bottom, or give MeltingLayer(top=...)."

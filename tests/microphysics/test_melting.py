@@ -158,6 +158,12 @@ def test_binned_rain_melts_like_the_same_drops():
     assert_allclose(one, other, atol=1e-3)
 
 
+def test_rain_that_stops_a_little_short_of_the_layer_still_makes_the_band():
+    scene = stratiform()
+    short = scene.replace(rain=scene["rain"].replace(top="3.3 km"))
+    assert_allclose(*(s.reflectivity(FINE).ze[74:84] for s in (short, scene)))
+
+
 def test_rain_and_snow_that_do_not_meet_are_reported():
     scene = stratiform()
     with pytest.warns(InputWarning, match="no melting layer"):
