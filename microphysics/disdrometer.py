@@ -26,14 +26,9 @@ def read_counts(path: str | PathLike[str], bins: int) -> xr.DataArray:
             table = table.without_first_row()  # it numbers the bins
         counts = without_fills(table.matrix(labels))
         _require_counts(counts, table)
+        coords = _labels(table, labels) if labels else {}
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    coords = {}
-    if labels:
-        names = [" ".join(row[:labels]) for row in table.rows]
-        times = unambiguous_times(names)
-        name, values = ("label", np.array(names)) if np.isnat(times).any() else ("time", times)
-        coords[name] = ("spectrum", values)
     return xr.DataArray(counts, coords, ("spectrum", "bin"))
 
 
@@ -48,6 +43,20 @@ def read_limits(path: str | PathLike[str]) -> tuple[xr.DataArray, xr.DataArray]:
         raise InputError(f"{path}: {error}") from None
     lower, upper = limits if len(limits) == 2 else limits.T
     return xr.DataArray(lower, attrs={"units": "mm"}), xr.DataArray(upper, attrs={"units": "mm"})
+
+
+def _labels(table: Table, width: int) -> dict[str, tuple[str, np.ndarray]]:
+    names = [" ".join(row[:width]) for row in table.rows]
+    times = unambiguous_times(names)
+    if np.isnat(times).all():
+        return {"label": ("spectrum", np.array(names))}
+    if np.isnat(times).any():
+        row = np.isnat(times).argmax()
+        raise InputError(
+            f"line {table.line_numbers[row]}: {names[row]!r} is no time, as the other rows have; "
+            "remove the row if it is a total."
+        )
+    return {"time": ("spectrum", times)}
 
 
 def _require_counts(counts: np.ndarray, table: Table) -> None:

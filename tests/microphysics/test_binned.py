@@ -142,6 +142,7 @@ class TestFiles:
             ("x 2 3\n4 5 6\n7 8 9\n", {}, "counts.txt: line 1: "),
             ("1 2 x\n4 5 6\n7 8 9\n", {}, "counts.txt: line 1: "),
             ("1.1 2 3\n4 5 6\n", {}, "counts.txt: line 1: 1.1 is not a count"),
+            ("2006-01-20,1,2,3\nTotal,1,2,3\n", {}, "counts.txt: line 2: 'Total' is no time"),
             ("no rain today\n", {}, "counts.txt: holds no table"),
             ("1 2 3\n", {"limits": "1.5 2.5 3.5\n0.5 1.5 2.5\n"}, "limits.txt: .*below its upper"),
             ("1 2 3\n", {"limits": "0.5 1.5 2.5 3.5\n"}, "limits.txt: .*two rows"),
