@@ -19,7 +19,7 @@ from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, require_kind
 from radtran.core.layout import Layout
 from radtran.core.parameters import Measure, Parameter
-from radtran.core.parts import describe
+from radtran.core.parts import describe, fields_of
 from radtran.core.quantities import Quantity, split
 
 _LIMIT = Measure("mm", 0, 200)
@@ -68,9 +68,8 @@ class Binned(SizeDistribution):
         self._set("lower", lower)
         self._set("upper", upper)
 
-    def __post_init__(self) -> None:
-        _along_bins(self.number_density, "Binned.number_density", self.lower.size)
-        _limits(self.lower, self.upper)
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**fields_of(self) | changes)
 
     @classmethod
     def from_counts(
@@ -126,7 +125,8 @@ class Binned(SizeDistribution):
     def fit(self) -> NormalizedGamma:
         """The normalized gamma of each spectrum, with its 3rd, 4th and 6th moments.
 
-        So it keeps the content and the reflectivity. An empty spectrum gives NaN.
+        So it keeps the content and the reflectivity. An empty spectrum gives NaN. Spectra on
+        layers share one μ in each column: the mean of theirs by mass.
         """
         centre, width = (self.lower + self.upper) / 2, self.upper - self.lower
         moments = [xr.dot(self.number_density, width * centre**n, dim="bin") for n in (3, 4, 6)]

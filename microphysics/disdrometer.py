@@ -22,8 +22,8 @@ def read_counts(path: str | PathLike[str], bins: int) -> xr.DataArray:
                 f"line {table.line_numbers[0]}: has {len(table.header) - labels} numbers for "
                 f"{bins} bins; keep only the counts, and a time such as 2021-01-31 12:00."
             )
-        if bins > 4 and (np.diff(table.matrix(labels, rows=1)) == 1).all():
-            table = table.without_first_row()  # it numbers the bins
+        if bins > 6 and (np.diff(table.matrix(labels, rows=1)) > 0).all():
+            table = table.without_first_row()  # rain never has ever more drops of each larger size
         counts = without_fills(table.matrix(labels))
         _require_counts(counts, table)
         coords = _labels(table, labels) if labels else {}

@@ -17,7 +17,7 @@ from microphysics.properties import Properties
 from radtran import Air, Atmosphere, Optics
 from radtran.core.columns import Columns, Values, within
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError, require_kind
+from radtran.core.diagnostics import InputError, require_kind, warn
 from radtran.core.layout import Layout
 from radtran.core.measures import CONTENT, HEIGHT, MIXING_RATIO, REFLECTIVITY
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
@@ -25,6 +25,7 @@ from radtran.core.parts import Part
 from radtran.core.quantities import Quantity
 
 AMOUNTS = ("content", "rate", "reflectivity", "mixing_ratio")
+_STAND_INS = {"psd.n0": 8e6, "psd.d0": 1, "psd.mu": 0, "psd.diameter": 0.02, "density": 100}
 MAX_DIAMETER = Measure("mm", 0.1, 200, "scalar")
 
 
@@ -45,8 +46,8 @@ class Hydrometeor(Part, abc.ABC):
     mixing_ratio
         Mass per mass of dry air.
     bottom, top
-        Heights above sea level between which the species is found. A layer that they cut holds
-        its share. Without them, the species fills every layer that its amount does.
+        Heights above sea level between which the species is found. A layer that they cut is worked
+        out in parts. Without them, the species fills every layer that its amount does.
     psd
         The size distribution.
     max_diameter
@@ -135,12 +136,14 @@ class Hydrometeor(Part, abc.ABC):
 
     def parameters(self) -> dict[str, xr.DataArray]:
         arrays = super().parameters()
-        for name in ("psd.n0", "psd.d0", "psd.mu", "psd.diameter", "density"):
+        for name, stand_in in _STAND_INS.items():
             if name in arrays and np.isnan(arrays[name].values.min()):
-                arrays[name] = self._without_idle_gaps(arrays[name])
+                arrays[name] = self._without_idle_gaps(arrays[name], stand_in)
         return arrays
 
     def add_optics(self, optics: Optics, air: Air, values: Values) -> None:
+        if "bottom" in values and (values["bottom"] > air.height_edge[-1]).any():
+            warn(f"{type(self).__name__}.bottom is above the atmosphere's top, so it is left out.")
         particles = self.particles(values)
         content, share = self._placed(particles, air)
         lookup.add_optics(optics, particles.population(content, air.temperature, share))
@@ -168,14 +171,14 @@ class Hydrometeor(Part, abc.ABC):
         content = particles.content(air, np.greater(share, 0))
         return np.broadcast_to(content, air.temperature.shape), share
 
-    def _without_idle_gaps(self, array: xr.DataArray) -> xr.DataArray:
+    def _without_idle_gaps(self, array: xr.DataArray, stand_in: float) -> xr.DataArray:
         """A size or density that is missing only where there are no particles spoils nothing."""
         for name in AMOUNTS:
             if (amount := getattr(self, name)) is not None:
                 absent = amount == (-np.inf if name == "reflectivity" else 0)
                 if "layer" not in array.dims and "layer" in absent.dims:
                     absent = absent.all("layer")
-                return array.where(array.notnull() | ~absent, np.fmin.reduce(array.values, None))
+                return array.where(array.notnull() | ~absent, stand_in)
         return array
 
 

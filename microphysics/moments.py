@@ -27,6 +27,8 @@ def gamma_with_moments(
             "the nearer limit; their content and reflectivity are kept."
         )
     mu = mu.clip(MU.low, MU.high)
+    if "layer" in mu.dims:
+        mu = mu.weighted(third.fillna(0)).mean("layer")
     slope = (math.prod(mu + n for n in (4, 5, 6)) * third / sixth) ** (1 / 3)
     d0 = (MEDIAN + mu) / slope
     n0 = third / 6 * (MEDIAN / d0) ** 4

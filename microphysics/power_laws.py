@@ -1,6 +1,6 @@
 """The power laws of radar meteorology, fitted to Mie theory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from microphysics.hydrometeor import Hydrometeor
 from microphysics.species import Rain
 from radtran.core.compiled import Array
 from radtran.core.constants import DB_PER_NEPER
-from radtran.core.diagnostics import InputError, require_kind
+from radtran.core.diagnostics import InputError, require_kind, warn
 from radtran.core.elementwise import elementwise
 from radtran.core.measures import FREQUENCY, K_SQUARED, REFLECTIVITY
 from radtran.core.parameters import Measure
@@ -20,7 +20,10 @@ from radtran.core.quantities import Quantity, to_decibels
 from radtran.reflectivity import equivalent_reflectivity
 
 _UNITS = {"Z": "mm6 m-3", "k": "dB km-1", "R": "mm h-1", "W": "g m-3"}
-_SPECIFIC_ATTENUATION = Measure("dB km-1", 0, 1000)
+_TAKEN = {
+    "Z": replace(REFLECTIVITY, shape="layer"),
+    "k": Measure("dB km-1", 0, 1000, "layer", "An extinction of 1 km^-1 is 4.343 dB/km."),
+}
 _BOUND = Measure("dBZ", -60, 80, "scalar")
 _SWEEP = xr.DataArray(np.geomspace(1e-6, 30, 1200), dims="sweep", attrs={"units": "g m-3"})
 
@@ -44,9 +47,7 @@ class Law:
         """Y from X, which may be in dBZ, and from N0* if the law is normalized."""
         if (n0 is None) == self.normalized:
             raise InputError(f"{self} {'needs' if self.normalized else 'takes no'} n0.")
-        arguments = {
-            "x": (REFLECTIVITY if self.x == "Z" else _SPECIFIC_ATTENUATION).take(x, self.x)
-        }
+        arguments = {"x": _TAKEN[self.x].take(x, self.x)}
         if n0 is not None:
             arguments["n0"] = N0.take(n0, "n0")
 
@@ -100,7 +101,7 @@ def fit_power_laws(
     0.34
     """
     low, high = (float(_BOUND.take(bound, "between")) for bound in between)
-    species = _as_species(particles, high)
+    species = _as_species(particles)
     gigahertz = FREQUENCY.take(frequency, "frequency")
     bulk, optics = species.bulk(air_density), species.optics(gigahertz, temperature, air_density)
     factor = K_SQUARED.take(k_squared, "k_squared")
@@ -121,17 +122,19 @@ def fit_power_laws(
             "several sizes; give a range of amounts, widen between=, or, for particles of "
             "one D0, use normalized=False."
         )
+    if "sweep" in bulk.dims and np.nanmax(dbz) < high - 1:
+        warn(f"This rain reaches only {np.nanmax(dbz):.0f} dBZ here, so the fit ends there.")
     return Laws(*(_fitted(y, x, logs, normalized) for y, x in ("kZ", "RZ", "Rk", "WZ")))
 
 
-def _as_species(particles: Hydrometeor | SizeDistribution, highest: float) -> Hydrometeor:
+def _as_species(particles: Hydrometeor | SizeDistribution) -> Hydrometeor:
     if not isinstance(particles, SizeDistribution):
         require_kind("particles", particles, Hydrometeor, "NormalizedGamma(mu=3)")
         return particles
     if particles.fixes_content:
         return Rain(psd=particles)
-    # Far more rain than the range asks for would only strain the largest drop size.
-    wanted = Rain(_SWEEP, psd=particles).bulk().reflectivity < highest + 3
+    rain = Rain(_SWEEP, psd=particles)
+    wanted = rain.bulk().d0 <= rain.max_diameter / 2  # beyond it, the cut-off shapes the drops
     return Rain(_SWEEP.where(wanted, 0).assign_attrs(_SWEEP.attrs), psd=particles)
 
 

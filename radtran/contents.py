@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from radtran.air.atmosphere import Atmosphere
@@ -37,16 +38,21 @@ class Contents(NamedTuple):
         species: Sequence[tuple[Species, Values]] = [
             (each, within(values, name)) for name, each in self.species.items()
         ]
-        if self.melting is None:
-            optics = self._gas(frequency, air, orders)
-        else:
-            own = within(values, "melting_layer")
-            edges = self.melting.edges(air, own)
-            refinement = refined(air, edges)
-            air = refinement.air
-            optics = self._gas(frequency, air, orders)
-            species = [(each, refinement.split(arrays)) for each, arrays in species]
-            species = self.melting.melt(optics, air, edges, own, species)
+        cuts = [
+            arrays[name][np.newaxis]
+            for _, arrays in species
+            for name in ("bottom", "top")
+            if name in arrays and arrays[name].ndim == 1
+        ]
+        melting = within(values, "melting_layer")
+        if self.melting is not None:
+            cuts.append(self.melting.edges(air, melting))
+        if cuts:
+            refinement = refined(air, np.concatenate(cuts))
+            air, species = refinement.air, [(s, refinement.split(own)) for s, own in species]
+        optics = self._gas(frequency, air, orders)
+        if self.melting is not None:
+            species = self.melting.melt(optics, air, cuts[-1], melting, species)
         for each, arrays in species:
             each.add_optics(optics, air, arrays)
         return Layers(air, optics, refinement)

@@ -19,7 +19,11 @@ from radtran.optics import Optics
 
 @runtime_checkable
 class Species(Protocol):
-    """Something in the air that absorbs or scatters."""
+    """Something in the air that absorbs or scatters.
+
+    If it has parameters `bottom` or `top`, in m, the scene's layers are cut there first, so that it
+    is not mixed with what lies beyond them.
+    """
 
     @property
     def name(self) -> str: ...

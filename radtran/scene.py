@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY
 from os import PathLike
 from typing import Any, Literal, Self
 
+import numpy as np
 import xarray as xr
 
 from radtran import radiometry, reflectivity
@@ -17,6 +18,8 @@ from radtran.core.parts import Part, describe, fields_of
 from radtran.files import storage
 from radtran.protocols import ActiveInstrument, Melting, PassiveInstrument, Species, Surface
 from radtran.solvers import Solver, solver_named
+
+_HEIGHT_NAMES = ("height", "altitude", "z", "level", "lev", "bottom_top")
 
 
 class Scene(Part):
@@ -68,6 +71,7 @@ class Scene(Part):
                     f"{label} has {array.sizes['layer']} layers, but the atmosphere has {layers}; "
                     "give one value for each of its layers, or use another dimension for a sweep."
                 )
+            _check_vertical(label, array, self.atmosphere)
         self.__dict__.update(_parameters=parameters, _sizes=Layout(parameters).sizes)
 
     def brightness_temperature(
@@ -161,7 +165,16 @@ class Scene(Part):
             if "hydrometeors" in changes:
                 raise InputError("Replace either hydrometeors or single species, not both.")
             changes["hydrometeors"] = tuple((species | swapped).values())
-        return super().replace(**changes)
+        changed = super().replace(**changes)
+        if changed.atmosphere.top_down != self.atmosphere.top_down:
+            for name, each in changed._species().items():
+                kept = any(each is old for old in self.hydrometeors)
+                if kept and any("layer" in array.dims for array in each.parameters().values()):
+                    raise InputError(
+                        f"The new atmosphere's layers run the other way, which would turn {name} "
+                        "upside down; reverse one of them, or replace both."
+                    )
+        return changed
 
     def parameters(self) -> dict[str, xr.DataArray]:
         """Every array in the scene, named like ``rain.psd.n0``."""
@@ -223,3 +236,21 @@ class Scene(Part):
             self.parameters(),
             repr(self),
         )
+
+
+def _check_vertical(label: str, array: xr.DataArray, atmosphere: Atmosphere) -> None:
+    """A profile under another name would be swept, and one in the other order turned over."""
+    for name in _HEIGHT_NAMES if array.dims else ():
+        if array.sizes.get(name) == atmosphere.layer_count and "layer" not in array.dims:
+            raise InputError(
+                f"{label} has a dimension {name!r} as long as the atmosphere; rename it 'layer' "
+                "if it is a profile, or to something else if it is a sweep."
+            )
+    for name, coord in array.coords.variables.items() if "layer" in array.dims else ():
+        if name in _HEIGHT_NAMES[:3] and coord.dims == ("layer",) and coord.dtype.kind in "fi":
+            steps = np.diff(coord.values)
+            if steps.size and (steps > 0 if atmosphere.top_down else steps < 0).all():
+                raise InputError(
+                    f"{label} has a coordinate {name!r} that runs against the atmosphere's "
+                    "height_edge; reverse its layers."
+                )

@@ -130,4 +130,6 @@ def _changed(surface: Any, sst: Any, wind_speed: Any, emissivity: Any) -> Any:
     changes = {name: value for name, value in changes.items() if value is not None}
     if isinstance(surface, LandAndSea):
         return surface.replace(sea=surface.sea.replace(**changes))
+    if changes and isinstance(surface, Land):
+        raise InputError("The scene's surface is land, so sst and wind_speed do not apply to it.")
     return surface.replace(**changes)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +36,8 @@ class MeltingLayer(Part):
 
     Between the freezing level and `depth` below it, the scene's `Rain` and `Snow` give way to
     melting particles, made from the rain just underneath. It is worked out in ten slices, however
-    thick the scene's own layers are. It needs both that rain and snow within 1 km above, and
-    fades where one has less than a tenth of the other's content. Graupel and hail stay dry.
+    thick the scene's own layers are. It needs rain within 1 km below and snow within 1 km above,
+    and fades where one has less than a tenth of the other's content. Graupel and hail stay dry.
 
     At equal flux, `Snow` of the default N0 is 7 dB brighter than its rain, and hides the band.
     Radars see about 4 dB less than the rain, as with ``psd=Exponential("1e8 m^-4")``.
@@ -133,18 +132,16 @@ class _Source(NamedTuple):
 
 
 def _below(rain: Rain, values: Values, air: Air, base: Array) -> _Source:
-    """Just under `base`, or under the rain's own top if that is near, or else at the ground."""
-    level, thick = np.minimum(base, values.get("top", np.inf)), air.thickness > _EMPTY
-    under = thick & (air.height_edge[:-1] < level - 1e-6)
-    number = np.arange(len(under))[:, np.newaxis]
-    cells = np.maximum((number * under).max(axis=0), thick.argmax(axis=0)), np.arange(base.size)
+    """The highest rain within reach under `base` that is no mere trace; or that on the ground."""
+    number = np.arange(len(air.thickness))[:, np.newaxis]
+    thick, height = air.thickness > _EMPTY, air.height_edge
+    under = thick & (midpoints(height) < base) & (height[1:] > base - _REACH)
+    under |= (number == thick.argmax(axis=0)) & ~under.any(axis=0)
+    content = rain.mean_content(air, values) * under
+    ample = content >= _TRACE * content.max(axis=0)
+    cells = (number * (under & ample)).max(axis=0), np.arange(base.size)
     particles = rain.particles({k: v if v.ndim == 1 else v[cells] for k, v in values.items()})
-    densities = SimpleNamespace(density=air.density[cells], dry_density=air.dry_density[cells])
-    reaches = (level >= base - _REACH) & (
-        values.get("bottom", -np.inf) <= air.height_edge[1:][cells]
-    )
-    content = particles.content(densities) * reaches
-    return _Source(rain.permittivity, particles.sizes(content), content)
+    return _Source(rain.permittivity, particles.sizes(content[cells]), content[cells])
 
 
 def _total(kind: type[Rain | Snow], species: Sequence[tuple[Species, Values]], air: Air) -> Array:
@@ -160,7 +157,7 @@ def _parted(species: Sequence[tuple[Species, Values]], edges: Array) -> np.ndarr
     """Where a stated top or bottom keeps rain or snow from the layer."""
     parted = np.zeros(edges.shape[1], bool)
     for each, own in species:
-        parted |= isinstance(each, Rain) & (own.get("top", np.inf) < edges[-1] - _REACH)
+        parted |= isinstance(each, Rain) & (own.get("top", np.inf) <= edges[-1] - _REACH)
         parted |= isinstance(each, Snow) & (own.get("bottom", -np.inf) >= edges[0] + _REACH)
     return parted
 

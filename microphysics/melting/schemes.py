@@ -85,7 +85,8 @@ class Masunaga(Scheme):
     """The scheme of the Satellite Data Simulator Unit, probably that of Masunaga and Kummerow 2005.
 
     With a snow fraction φ that falls from 1 to 0, N(D) = φ N_snow + (1 − φ) N_rain, where each
-    holds the rain's content. Every particle is water with inclusions of dry snow, a fraction φ
+    holds the content of the rain below (the original takes the rain and snow in the layer, which
+    here give way to it). Every particle is water with inclusions of dry snow, a fraction φ
     of its volume. That is more water than the rain holds, so it absorbs much.
 
     Parameters

@@ -70,14 +70,14 @@ def _add_sizes(target: _Target, population: Population, sizes: Sizes) -> None:
 
 
 def _add_bins(target: _Target, population: Population, bins: Bins) -> None:
+    """Single sizes resonate, so they are worked out at each density, not between two."""
     material, density, _, content, temperature = population
     warmths = tables.temperatures(material, target.orders).nodes
-    for node, by_density in _between(material.densities, density):
-        if not (cells := content * by_density != 0).any():
-            continue
-        mass = np.array([(share * content * by_density)[cells] for share in bins.shares])
-        eps = material.permittivity(target.frequency[:, np.newaxis], warmths, node)
-        table = tables.of_bins(eps, target.frequency, node, bins.centre, target.orders)
+    for value in np.unique(density[content.any(axis=0)]):
+        cells, on_disk = (content > 0) & (density == value), value in material.densities
+        mass = np.array([(share * content)[cells] for share in bins.shares])
+        eps = material.permittivity(target.frequency[:, np.newaxis], warmths, value)
+        table = tables.of_bins(eps, target.frequency, value, bins.centre, target.orders, on_disk)
         target.rows[:, cells] += sum(
             table[np.searchsorted(warmths, warmth)].T @ (mass * weight)
             for warmth, weight in _between(warmths, np.minimum(temperature[cells], warmths[-1]))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from microphysics.materials import Material
-from microphysics.optics.mie import cached_per_mass
+from microphysics.optics.mie import cached_per_mass, per_mass
 from microphysics.sizes import MEDIAN
 from radtran.core.bicubic import Axis
 from radtran.core.compiled import Array, ComplexArray
@@ -51,12 +51,12 @@ def table(
 
 
 def of_bins(
-    eps: ComplexArray, frequency: Array, density: float, diameter: Array, orders: int
+    eps: ComplexArray, frequency: Array, density: float, diameter: Array, orders: int, on_disk: bool
 ) -> Array:
     """The same for single sizes, and not divided by their cube."""
     with _building:
         sizes = tuple(diameter.tolist())
-        return _of_bins(eps.tobytes(), tuple(frequency.tolist()), density, sizes, orders)
+        return _of_bins(eps.tobytes(), tuple(frequency.tolist()), density, sizes, orders, on_disk)
 
 
 def as_rows(by_frequency: Sequence[Array], orders: int) -> Array:
@@ -95,9 +95,14 @@ def _of_bins(
     density: float,
     diameters: tuple[float, ...],
     orders: int,
+    on_disk: bool,
 ) -> Array:
     sizes, pairs = np.array(diameters), _each(frequencies, permittivity)
-    return as_rows([cached_per_mass(eps, f, sizes, density, orders) for f, eps in pairs], orders)
+    if on_disk:
+        return as_rows([cached_per_mass(e, f, sizes, density, orders) for f, e in pairs], orders)
+    return as_rows(
+        [per_mass(e[:, np.newaxis], f, sizes, density, orders) for f, e in pairs], orders
+    )
 
 
 def _each(frequencies: tuple[float, ...], permittivity: bytes) -> Iterator[tuple[float, Any]]:

@@ -96,7 +96,9 @@ class Atmosphere(Part):
         self._set("temperature_edge", temperature_edge)
         self._set("gas", gas)
         self._set("notes", tuple(notes))
-        humidity = self._as_vapor_density(
+        humidity = _as_vapor_density(
+            self.temperature,
+            self.pressure,
             vapor_density=vapor_density,
             relative_humidity=relative_humidity,
             dewpoint=dewpoint,
@@ -120,6 +122,27 @@ class Atmosphere(Part):
             raise InputError("Atmosphere.temperature_edge needs a dimension named 'edge'.")
         self.__dict__["_top_down"] = checks.is_top_down(self.height_edge)
         checks.check_pressure(self.pressure, self.height_edge, self.top_down)
+        if self.temperature_edge is not None:
+            checks.check_edges(self.temperature, self.temperature_edge, self.top_down)
+        if self.gas is not None:
+            checks.check_vapor(self.temperature, self.vapor_density, self.top_down)
+
+    def replace(self, **changes: Any) -> Self:
+        """A changed copy. Edge temperatures follow a new `temperature` unless they are given too.
+
+        The vapour density stays as it is unless a humidity, of any kind, is given.
+        """
+        humidities = {kind: changes.pop(kind) for kind in HUMIDITIES if kind in changes}
+        if "temperature" in changes and "temperature_edge" not in changes:
+            new = AIR_TEMPERATURE.take(changes["temperature"], "Atmosphere.temperature")
+            moved = "height_edge" in changes
+            changes["temperature_edge"] = None if moved else self._edges_following(new)
+        if humidities:
+            air = {
+                name: changes.get(name, getattr(self, name)) for name in ("temperature", "pressure")
+            }
+            changes["vapor_density"] = _as_vapor_density(**air, **humidities)
+        return super().replace(**changes)
 
     @classmethod
     def standard(
@@ -276,20 +299,39 @@ class Atmosphere(Part):
         values = combine(edges.values[..., :-1], edges.values[..., 1:])
         return xr.DataArray(values, layout.coords(), (*layout.dims, "layer"), attrs={"units": "m"})
 
-    def _as_vapor_density(self, **humidities: Quantity | None) -> Quantity:
-        given = {kind: value for kind, value in humidities.items() if value is not None}
-        if len(given) != 1:
-            raise InputError(f"Atmosphere takes exactly one of {', '.join(humidities)}.")
-        ((kind, value),) = given.items()
-        if kind == "vapor_density":
-            return value
-        humidity = HUMIDITIES[kind].take(value, f"Atmosphere.{kind}")
-        if kind == "relative_humidity" and "layer" in humidity.dims:
-            checks.check_relative_humidity(humidity.values, f"Atmosphere.{kind}")
+    def _edges_following(self, temperature: xr.DataArray) -> xr.DataArray | None:
+        if self.temperature_edge is None:
+            return None
+        Layout({"the new temperature": temperature, "the old one": self.temperature})
+        change = temperature - self.temperature
+        if "layer" in change.dims:
+            layer = xr.Variable("edge", np.arange(self.layer_count + 1))
+            change = change.drop_vars([k for k in change.coords if "layer" in change[k].dims])
+            sides = (layer - 1).clip(0), layer.clip(max=self.layer_count - 1)
+            change = (change.isel(layer=sides[0]) + change.isel(layer=sides[1])) / 2
+        return (self.temperature_edge + change).assign_attrs(units="K")
 
-        def density(humidity: Array, temperature: Array, pressure: Array) -> Array:
-            vapor_pressure = moisture.vapor_pressure_from(kind, humidity, temperature, pressure)
-            return moisture.vapor_density_at(vapor_pressure, temperature)
 
-        air = {kind: humidity, "temperature": self.temperature, "pressure": self.pressure}
-        return elementwise(density, "vapor_density", "g m-3", **air)
+def _as_vapor_density(
+    temperature: Quantity, pressure: Quantity, **humidities: Quantity | None
+) -> Quantity:
+    given = {kind: value for kind, value in humidities.items() if value is not None}
+    if len(given) != 1:
+        raise InputError(f"Atmosphere takes exactly one of {', '.join(humidities)}.")
+    ((kind, value),) = given.items()
+    if kind == "vapor_density":
+        return value
+    humidity = HUMIDITIES[kind].take(value, f"Atmosphere.{kind}")
+    if kind == "relative_humidity" and "layer" in humidity.dims:
+        checks.check_relative_humidity(humidity.values, f"Atmosphere.{kind}")
+
+    def density(humidity: Array, temperature: Array, pressure: Array) -> Array:
+        vapor_pressure = moisture.vapor_pressure_from(kind, humidity, temperature, pressure)
+        return moisture.vapor_density_at(vapor_pressure, temperature)
+
+    air = {
+        kind: humidity,
+        "temperature": AIR_TEMPERATURE.take(temperature, "Atmosphere.temperature"),
+        "pressure": PRESSURE.take(pressure, "Atmosphere.pressure"),
+    }
+    return elementwise(density, "vapor_density", "g m-3", **air)

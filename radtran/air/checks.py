@@ -3,11 +3,14 @@
 import numpy as np
 import xarray as xr
 
+from radtran.air import moisture
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, warn
 from radtran.core.parameters import VERTICAL
 
 _SCALE_HEIGHT = 7000.0  # m; the checks below allow for factors, not percents
+_PROFILE_DIMS = [(dim,) for dim in VERTICAL]
+_STRAY = 15.0  # K, of a layer's temperature from the range of its edges'
 
 
 def is_top_down(height_edge: xr.DataArray) -> bool:
@@ -46,8 +49,38 @@ def check_pressure(pressure: xr.DataArray, height_edge: xr.DataArray, top_down: 
         )
 
 
+def check_edges(temperature: xr.DataArray, edges: xr.DataArray, top_down: bool) -> None:
+    lowest, second = (-1, -2) if top_down else (0, 1)
+    layer, below, above = _at_levels([(temperature, lowest), (edges, lowest), (edges, second)])
+    if (wrong := abs(2 * layer - below - above) - abs(below - above) > 2 * _STRAY).any():
+        warn(
+            f"Atmosphere.temperature={layer[wrong][0]:g} K in the lowest layer is far from its "
+            f"temperature_edge of {below[wrong][0]:g} K; are both ordered as height_edge is?"
+        )
+
+
+def check_vapor(temperature: xr.DataArray, vapor_density: xr.DataArray, top_down: bool) -> None:
+    lowest, highest = (-1, 0) if top_down else (0, -1)
+    ends = [(array, end) for end in (lowest, highest) for array in (temperature, vapor_density)]
+    warmth, vapor = np.reshape(_at_levels(ends), (2, 2, -1)).swapaxes(0, 1)
+    relative = moisture.vapor_pressure_at(vapor, warmth) / moisture.saturation_pressure(warmth)
+    if (wrong := (relative > 10) & (vapor > 0.5)).any():
+        warn(
+            f"Atmosphere has {vapor[wrong][0]:g} g m-3 of vapour at {warmth[wrong][0]:g} K, over "
+            "ten times saturation; are temperature and humidity ordered as height_edge is?"
+        )
+    if (wrong := (warmth[0] > 260) & (relative[0] > 1e-5) & (relative[0] < 2e-3)).any():
+        warn(
+            f"Atmosphere has a relative humidity of {100 * relative[0][wrong][0]:.2g} % in its "
+            "lowest layer; is its humidity 1000 times too small?"
+        )
+
+
 def _at_levels(ends: list[tuple[xr.DataArray, int]]) -> list[Array]:
     """Flat, with a value for every column. An array with no vertical dimension is uniform."""
+    dims = {array.dims[:-1] for array, _ in ends}
+    if len(dims) == 1 and all(array.dims[-1:] in _PROFILE_DIMS for array, _ in ends):
+        return [array.values[..., level].ravel() for array, level in ends]
     levels = [
         xr.Variable(array.dims[:-1], array.values[..., level])
         if set(array.dims) & set(VERTICAL)

@@ -10,7 +10,7 @@ import xarray as xr
 from radtran.core.diagnostics import InputError
 from radtran.core.parameters import VERTICAL
 
-_RESULT_DIMENSIONS = ("channel", "band", "gate")
+_RESULT_DIMENSIONS = ("channel", "band", "gate", "frequency", "height")
 
 
 class Layout:
@@ -59,7 +59,12 @@ class Layout:
         """Where `labels` lie along a dimension."""
         index = {dim: self._coords[dim]} if dim in self._coords else None
         numbers = xr.DataArray(np.arange(self.sizes[dim]), index, dim)
-        return numbers.sel({dim: labels}).values
+        try:
+            return numbers.sel({dim: labels}).values
+        except KeyError:
+            unit = self._coords[dim].attrs.get("units", "")
+            known = np.array2string(numbers[dim].values, threshold=12)
+            raise InputError(f"{dim}={labels!r} is not among {known} {unit}.") from None
 
     def variable(self, values: np.ndarray, *inner: str, **attrs: Any) -> xr.Variable:
         """Flat results (column, ...) with their columns' dimensions restored."""
@@ -79,12 +84,12 @@ class Layout:
     def _add_coords(self, label: str, array: xr.DataArray) -> None:
         for name, coord in array.coords.variables.items():
             known = self._coords.setdefault(name, coord)
-            if coord.dims != (name,) or known is coord:
+            if known is coord or not coord.dims:
                 continue
-            if known.dims != (name,):
+            if coord.dims == (name,) != known.dims:
                 self._coords[name] = coord
-            elif not known.equals(coord):
+            elif known.dims == coord.dims and not known.equals(coord):
                 raise InputError(
-                    f"{label} and {self._sources[name]} have different {name!r} coordinates; "
+                    f"{label} and {self._sources[coord.dims[0]]} have different {name!r} coordinates; "
                     "put them on the same labels, in the same order."
                 )

@@ -13,8 +13,8 @@ from radtran.core.quantities import Quantity, convert, split
 from radtran.core.threads import on_threads, pieces
 
 VERTICAL = ("layer", "edge")
-FILL_VALUES = (-9999.9, -9999.0, -8888.0, -28888.0, -99999.0, 9.969209968386869e36)
-_HIGHEST_FILL = -8887.0  # among the negative ones
+FILL_VALUES = (-999.0, -999.9, -9999.0, -9999.9, -8888.0, -28888.0, -99999.0, 9.96921e36)
+_HIGHEST_FILL = -998.0  # among the negative ones
 _PIECE = 2**19  # values that a thread takes at a time
 
 

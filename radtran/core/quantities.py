@@ -70,6 +70,8 @@ def convert(numbers: Array, unit: str, target: str) -> Array:
         return to_decibels(convert(numbers, unit, _LINEAR_UNIT[target]))
     if unit[:2].lower() == target[:2].lower() == "db":  # pint cannot divide a decibel by a length
         return convert(numbers, unit[2:].strip(), target[2:].strip())
+    if target.startswith("dB"):
+        raise UnitsError(f"{unit!r} cannot be converted to {target!r}")
     source, wanted = _parse(unit), _parse(target)
     if _is_angle(source) != _is_angle(wanted) or not source.is_compatible_with(wanted):
         raise UnitsError(f"{unit!r} cannot be converted to {target!r}")

@@ -18,21 +18,31 @@ from radtran.core.parts import Part, fields_of
 from radtran.files import netcdf
 
 _TREE = "rainscene_parts"
+_TIMES = "rainscene_times"  # a coordinate of plain numbers may have units of time too
 
 
 def save(part: Part, path: str | os.PathLike[str]) -> None:
     writer = _Writer()
     tree = json.dumps(writer.encode(part, ()))
-    dataset = xr.Dataset(writer.variables, attrs={"title": "rainscene scene", _TREE: tree})
+    times = [name for name, variable in writer.variables.items() if variable.dtype.kind in "mM"]
+    attrs = {"title": "rainscene scene", _TREE: tree, _TIMES: json.dumps(times)}
+    dataset = xr.Dataset(writer.variables, attrs=attrs)
     netcdf.write(dataset.set_coords(writer.coordinates), path, "scene")
 
 
 def load(path: str | os.PathLike[str], using: Iterable[Any]) -> Any:
-    with netcdf.reading(path, decode_timedelta=True) as dataset:
+    with netcdf.reading(path, decode_times=False, decode_timedelta=False) as dataset:
         netcdf.check_format(dataset, "scene")
-        reader = _Reader(dataset.load(), {own.__name__: own for own in using})
+        own: dict[str, Any] = {}
+        for each in using:
+            _register(own, each)
         try:
-            return reader.decode(json.loads(dataset.attrs[_TREE]))
+            variables = dict(dataset.load().variables)
+            times = xr.Dataset(
+                {name: variables[name] for name in json.loads(dataset.attrs[_TIMES])}
+            )
+            variables |= xr.decode_cf(times, decode_timedelta=True).variables
+            return _Reader(variables, own).decode(json.loads(dataset.attrs[_TREE]))
         except InputError:
             raise
         except (KeyError, TypeError, ValueError) as error:
@@ -43,6 +53,7 @@ class _Writer:
     def __init__(self) -> None:
         self.variables: dict[str, xr.Variable] = {}
         self.coordinates: list[str] = []
+        self.named: dict[str, Any] = {}
         self.sizes: dict[Any, int] = {}
 
     def encode(self, value: Any, path: tuple[str, ...]) -> Any:
@@ -50,7 +61,9 @@ class _Writer:
             fields = {
                 name: self.encode(field, (*path, name)) for name, field in fields_of(value).items()
             }
-            return {"part": _public_name(type(value)), "fields": fields}
+            if "." not in (kind := _public_name(type(value))):
+                _register(self.named, type(value))
+            return {"part": kind, "fields": fields}
         if isinstance(value, xr.DataArray):
             coords = {str(name): self._coordinate(str(name), value) for name in value.coords}
             name = self._add("_".join(path), self._fitting(value.variable))
@@ -64,7 +77,7 @@ class _Writer:
         if isinstance(value, str | int | float | None):
             return value
         if callable(value) and hasattr(value, "__name__"):
-            return {"function": value.__name__}
+            return {"function": _register(self.named, value)}
         raise InputError(
             f"Cannot save {'.'.join(path)}={value!r}; derive its class from radtran.Part."
         )
@@ -81,7 +94,14 @@ class _Writer:
         """Stored once, unless two arrays mean different things by one name."""
         variable = array.coords[name].variable.to_base_variable()
         if variable.dtype.kind == "O" and not all(isinstance(x, str) for x in variable.values.flat):
-            raise InputError(f"Cannot save the coordinate {name!r}; use numbers, times or text.")
+            raise InputError(
+                f"Cannot save the coordinate {name!r}; use numbers, times or text, "
+                "and reset_index() a stacked one."
+            )
+        variable.attrs = {
+            key: str(value) if isinstance(value, bool | dict | None) else value
+            for key, value in variable.attrs.items()
+        }
         if name not in self.coordinates or not self.variables[name].identical(variable):
             name = self._add(name, variable, may_be_dimension=variable.dims == (name,))
             self.coordinates.append(name)
@@ -95,8 +115,8 @@ class _Writer:
 
 
 class _Reader:
-    def __init__(self, dataset: xr.Dataset, own: Mapping[str, Any]) -> None:
-        self.variables, self.own = dataset.variables, own
+    def __init__(self, variables: Mapping[Any, xr.Variable], own: Mapping[str, Any]) -> None:
+        self.variables, self.own = variables, own
 
     def decode(self, node: Any) -> Any:
         match node:
@@ -129,6 +149,16 @@ class _Reader:
                 f"refers to your own {name}; pass it: Scene.load(path, using=[{name}])."
             )
         return self.own[name]
+
+
+def _register(known: dict[str, Any], own: Any) -> str:
+    """The user's functions and classes are known by name alone."""
+    if known.setdefault(own.__name__, own) != own:
+        raise InputError(
+            f"Two different things of yours are named {own.__name__!r}, and could not be told "
+            "apart in a file; give each its own __name__."
+        )
+    return own.__name__
 
 
 def _public_name(kind: type) -> str:

@@ -15,7 +15,8 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _BLANKS = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "missing"}
 _HEADER_WITHIN = 100  # lines from the start
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_HAS_DIGITS = re.compile(r"(?!\s*#).*\d")  # and is no comment
+_HAS_DIGITS = re.compile(r"(?!\s*#).*(\d|\bnan\b)", re.IGNORECASE)  # and is no comment
+_TIME = re.compile(r"\d[-/:.]\d|\d [A-Za-z]{3,9} \d")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
@@ -89,8 +90,11 @@ def find_numbers(lines: Sequence[str]) -> tuple[Table, int]:
             continue
         for index in filled[:_HEADER_WITHIN]:
             cells = _trimmed(_cells(lines[index], delimiter))
-            is_heading = labels and _HAS_DIGITS.match(last[0]) and not _HAS_DIGITS.match(cells[0])
-            if sum(map(_is_numeric, cells)) >= max(2, (len(last) - labels) / 2) and not is_heading:
+            timed = _TIME.search(cells[0] if cells else "")
+            is_heading = labels and _TIME.search(last[0]) and not timed
+            is_blank = len(cells) == labels and len(_cells(lines[index], delimiter)) >= len(last)
+            mostly = sum(map(_is_numeric, cells)) >= max(2, (len(last) - labels) / 2)
+            if (mostly and not is_heading) or (labels and timed and is_blank):
                 header = [f"{n}" for n in range(1, max(len(cells), len(last)) + 1)]
                 return _read_rows(lines, index, header, delimiter, repeats=False), labels
     raise InputError("holds no table of numbers.")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from instruments import PR, TMI
-from microphysics import Binned, Graupel, NormalizedGamma, Rain
+from microphysics import Binned, Graupel, Hail, Monodisperse, NormalizedGamma, Rain
 from radtran import InputError, InputWarning, Scene
 from radtran import units as u
 from radtran.solvers import SOLVERS
@@ -81,6 +81,25 @@ def test_a_fit_keeps_content_and_reflectivity_even_at_its_limit():
     assert gamma.n0[2].isnull()
 
 
+def test_a_fit_on_layers_has_one_mu_and_keeps_each_layers_content():
+    rain = Rain(along("layer", [1, 0.2, 0], "g m-3"), psd=NormalizedGamma(mu=4))
+    gamma = sampled(rain, count=400).fit()
+    assert_allclose(gamma.mu, 4, atol=0.01)
+    assert_allclose(Rain(psd=gamma).bulk().content, [1, 0.2, np.nan], rtol=1e-4)
+
+
+def test_resonant_hail_is_exact_at_any_density():
+    binned = Hail(psd=Binned([1] * u("m^-3"), [29, 31] * u.mm), density="773 kg/m^3")
+    single = Hail(binned.bulk().content, psd=Monodisperse("30 mm"), density="773 kg/m^3")
+    found = (hail.optics("35.5 GHz", "258 K").to_dataarray() for hail in (binned, single))
+    assert_allclose(*found, rtol=2e-3)
+
+
+def test_replaced_limits_stay_limits():
+    spectra = Binned([1, 2, 3] * u("m^-4"), LIMITS)
+    assert spectra.replace(lower=LIMITS[:3]) == spectra
+
+
 def test_a_gap_in_one_spectrum_is_flagged_and_an_empty_one_is_clear():
     spectra = Binned.from_counts([[120, -9999, 2], [0, 0, 0]], LIMITS, **SENSOR)
     clear = Scene(tropics(), Ocean("300 K"))
@@ -123,9 +142,18 @@ class TestFiles:
     def test_as_people_save_them(self, read, text, options):
         assert read(text, **options) == Binned.from_counts(COUNTS, LIMITS, **SENSOR)
 
-    def test_a_heading_that_numbers_the_bins_is_no_spectrum(self, read):
-        spectra = read("1 2 3 4 5\n9 8 7 0 0\n", limits="1 2 3 4 5\n2 3 4 5 6\n")
-        assert spectra.number_density.sizes == {"spectrum": 1, "bin": 5}
+    @pytest.mark.parametrize("step", [1, 0.25, 250])
+    def test_a_heading_of_numbers_or_diameters_is_no_spectrum(self, read, step):
+        heading = " ".join(f"{n * step}" for n in range(1, 8))
+        spectra = read(f"{heading}\n9 8 7 0 0 0 0\n", limits="1 2 3 4 5 6 7\n2 3 4 5 6 7 8\n")
+        assert spectra.number_density.sizes == {"spectrum": 1, "bin": 7}
+
+    @pytest.mark.parametrize(
+        "text",
+        ["Darwin,1,2,3\nsite2,4,5,6\n", "nan nan nan\n4 5 6\n", "2021-01-01,,,\n2021-01-02,4,5,6"],
+    )
+    def test_an_odd_first_row_is_kept(self, read, text):
+        assert read(text).number_density.sizes["spectrum"] == 2
 
     @pytest.mark.parametrize("gap", [",", " "])
     def test_times_label_the_spectra(self, read, gap):

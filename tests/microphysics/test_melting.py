@@ -131,7 +131,7 @@ def test_on_layers_it_is_the_mean_over_each():
     ids=str,
 )
 def test_with_nothing_to_melt_there_is_no_layer(options):
-    scene = stratiform(edges=[0, 2000, 4200, 7000], **options)
+    scene = stratiform(**options)
     assert_allclose(*(s.brightness_temperature(TMI()) for s in (scene, dry(scene))), atol=1e-5)
 
 
@@ -160,8 +160,11 @@ def test_binned_rain_melts_like_the_same_drops():
 
 def test_rain_that_stops_a_little_short_of_the_layer_still_makes_the_band():
     scene = stratiform()
-    short = scene.replace(rain=scene["rain"].replace(top="3.3 km"))
-    assert_allclose(*(s.reflectivity(FINE).ze[74:84] for s in (short, scene)))
+    gridded = Rain(along("layer", [0.2] * 3 + [1e-6] + [0] * 8, "g m-3"))
+    for rain in (scene["rain"].replace(top="3.3 km"), gridded):
+        assert_allclose(
+            *(s.reflectivity(FINE).ze[74:84] for s in (scene.replace(rain=rain), scene))
+        )
 
 
 def test_rain_and_snow_that_do_not_meet_are_reported():

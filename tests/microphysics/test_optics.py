@@ -112,6 +112,9 @@ def test_a_size_that_is_missing_where_nothing_falls_spoils_nothing():
     rain = Rain(along("x", [0, 1, 1], "g m-3"), top="4 km", psd=psd)
     tb = Scene(tropics(), Ocean("300 K"), [rain]).brightness_temperature(TMI())
     assert tb.quality.values.tolist() == [0, 0, 1]
+    assert_allclose(
+        tb[0], Scene(tropics(), Ocean("300 K"), [rain.isel(x=0)]).brightness_temperature(TMI())
+    )
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from microphysics import (
     Snow,
     fit_power_laws,
 )
-from radtran import InputError
+from radtran import InputError, InputWarning
 from tests.microphysics.test_binned import sampled
 from tests.scenes import along
 from validation import viltard
@@ -46,6 +46,15 @@ def test_normalising_takes_out_the_scatter_that_n0_puts_in():
     spectra = sampled(Rain(content, psd=NormalizedGamma(n0)))
     plain, normalized = (fit_power_laws(spectra, normalized=n).r_z for n in (False, True))
     assert normalized.scatter < 0.4 < 1 < plain.scatter
+
+
+def test_at_short_wavelength_the_range_is_that_of_mies_ze():
+    options = {"frequency": "94 GHz", "between": ("10 dBZ", "25 dBZ")}
+    rain = Rain(along("x", np.geomspace(1e-3, 10, 900), "g m-3"), psd=NormalizedGamma())
+    swept, given = (fit_power_laws(each, **options).r_z for each in (NormalizedGamma(), rain))
+    assert_allclose(swept.exponent, given.exponent, rtol=0.01)
+    with pytest.warns(InputWarning, match=r"reaches only 3\d dBZ"):
+        fit_power_laws(NormalizedGamma(), frequency="94 GHz")
 
 
 def test_any_species_has_laws():

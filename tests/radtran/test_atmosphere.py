@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from instruments import TMI
-from radtran import Atmosphere, InputError, Scene
+from radtran import Atmosphere, InputError, InputWarning, Scene
 from radtran import units as u
 from surfaces import Ocean
 from tests.scenes import along, profiles
@@ -81,6 +81,31 @@ def test_edge_temperatures_are_optional():
         for arguments in (given, given | {"temperature_edge": None})
     )
     assert_allclose(*(scene.brightness_temperature(TMI()) for scene in scenes), atol=1e-9)
+
+
+def test_a_warmer_copy_has_warmer_edges_and_may_keep_its_relative_humidity():
+    def built(surface):
+        return Atmosphere(
+            **profiles(surface=surface) | {"vapor_density": None}, relative_humidity=0.8
+        )
+
+    warmer = built(300).replace(temperature=built(305).temperature, relative_humidity=0.8)
+    for name, array in built(305).parameters().items():
+        assert_allclose(warmer.parameters()[name], array)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"temperature": profiles()["temperature"][::-1], "temperature_edge": None}, "saturation"),
+        ({"vapor_density": profiles()["vapor_density"][::-1]}, "saturation"),
+        ({"temperature_edge": profiles()["temperature_edge"][::-1]}, "far from its"),
+        ({"vapor_density": None, "mixing_ratio": "0.015 g/kg"}, "1000 times too small"),
+    ],
+)
+def test_air_that_cannot_be_is_questioned(change, message):
+    with pytest.warns(InputWarning, match=message):
+        Atmosphere(**profiles() | change)
 
 
 def relabelled(name, unit, factor=1.0, offset=0.0):

@@ -138,6 +138,16 @@ def test_splitting_a_layer_changes_nothing(solver, looking):
     assert_allclose(seen([0, 10, 500, 500, 1700, 4000]), seen([0, 4000]), atol=1e-3)
 
 
+def test_splitting_a_layer_where_two_species_meet_changes_nothing(solver):
+    species = [Rain("1 g/m^3", top="4.5 km"), Graupel("2 g/m^3", bottom="4.5 km", top="7 km")]
+    coarse, fine = (
+        Scene(Atmosphere(**profiles(edges, T, 0), gas=None), SURFACES["kohn"], species)
+        for edges in ([0, 3000, 6000, 9000], np.arange(0, 9001, 500))
+    )
+    tb = (scene.brightness_temperature(TMI(), solver=solver) for scene in (coarse, fine))
+    assert_allclose(*tb, atol=1e-3)
+
+
 @either_way
 def test_any_depth_and_albedo_stay_between_the_coldest_and_the_warmest(solver, looking):
     grey = Grey(

@@ -13,6 +13,11 @@ from surfaces import Land, Ocean, Specular
 from tests.scenes import EDGES, along, profiles, storm, tropics
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
+PROFILE = along("layer", [1] * 4 + [0] * 8, "g m-3")
+
+
+def at(first, second, unit):
+    return along("x", [1, 1], unit).assign_coords(lat=("x", [first, second]))
 
 
 def varied(count=40):
@@ -92,6 +97,8 @@ def test_no_content_is_clear_sky():
         np.array([1, -9999.9, 1], np.float32),
         np.array([1, -28888, 1], np.int16),
         np.array([1, -8888, 1]),
+        np.array([1, -999, 1]),
+        np.array([1, 9.969209968386869e36, 1]),
     ],
     ids=str,
 )
@@ -191,6 +198,11 @@ def test_a_result_records_what_made_it():
         (lambda: storm().brightness_temperature(PR()), r"radiometer=.*TMI\(\)"),
         (lambda: storm().brightness_temperature(TMI(), solver="disort"), "'disort'.*'eddington'"),
         (lambda: storm().reflectivity(PR(), gates="bins"), "'bins'.*'layers'"),
+        (lambda: storm(rain=along("z", [1] * 12, "g m-3")), "rename it 'layer'"),
+        (lambda: storm(rain=PROFILE.assign_coords(height=("layer", EDGES[:0:-1]))), "runs against"),
+        (lambda: storm(rain=PROFILE).replace(atmosphere=tropics(EDGES[::-1])), "rain upside down"),
+        (lambda: storm(None, Ocean(at(1, 2, "degC")), at(2, 1, "g m-3")), "different 'lat'"),
+        (lambda: storm(rain=along("x", [1, 2], "g m-3", True)).sel(x=3), r"not among \[1. 2.\]"),
         (lambda: storm().drop("hail"), "'hail'.*'rain'"),
         (lambda: storm().replace(sea=None), "no 'sea' to replace"),
         (lambda: storm().isel(x=0), "Cannot select along 'x'"),

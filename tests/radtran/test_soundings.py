@@ -151,6 +151,11 @@ def test_a_ground_level_without_pressure_is_reported(read):
         assert read(table().replace("1008.1", "")).height_edge[0] == 500
 
 
+def test_minus_99_marks_a_gap_in_the_troposphere(read):
+    marked = [*LEVELS[:3], (*LEVELS[3][:2], -99, -99.9), *LEVELS[4:]]
+    assert_same_air(read(table(marked)), read(table(LEVELS[:3] + LEVELS[4:])))
+
+
 def test_a_short_or_empty_sounding_is_reported(read):
     with pytest.warns(InputWarning, match="Left out: the sounding at line 1.*end below 250 hPa"):
         air = read(igra([]) + igra(LEVELS[:12], day=2))
@@ -169,6 +174,7 @@ def test_a_short_or_empty_sounding_is_reported(read):
         (table(header=HEADER.replace("(m)", "(ft)")), "check their units"),
         (table(header=HEADER.replace("dewpoint", "wind")), "no column for dewpoint"),
         (table().replace("22,", "n.a.?,"), "line 4: 'n.a.\\?' in column 'temperature"),
+        (table(header="p (hPa),z (m),td (C),t (C)"), "are the two swapped"),
         (table(LEVELS * 2), "more than once.*'sounding'"),
         (table()[:-12], "line 34: .*cut short"),
         (igra()[:-20], "line 34: .*truncated"),
@@ -177,7 +183,7 @@ def test_a_short_or_empty_sounding_is_reported(read):
         (wyoming().replace("PRES", "PR?S") + wyoming(), "line 1: no line 'PRES"),
         (gzip.compress(table().encode())[:-30], "truncated or damaged"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_bad_file_is_refused_by_name_and_cause(read, content, message):
     with pytest.raises(InputError, match=f"ascent.txt: .*{message}"):

@@ -69,6 +69,27 @@ def test_the_users_own_parts_must_be_handed_back(tmp_path):
         Scene.load(tmp_path / "own.nc", using=[Grey])
 
 
+def test_two_functions_of_one_name_are_refused(tmp_path):
+    species = [Snow("1 g/m^3", mixing=lambda eps, v, n=n: eps**n) for n in (0.1, 0.2)]
+    with pytest.raises(InputError, match="named '<lambda>'"):
+        storm().add(*species).save(tmp_path / "own.nc")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("x", [0, 6], {"units": "hours", "checked": True}),
+        ("x", [0, 6], {"units": "months since 2020-01-01"}),
+        ("x", np.array([0, 6], "timedelta64[s]")),
+        ("x", np.array([0, 6], "datetime64[s]")),
+    ],
+)
+def test_times_and_numbers_with_units_of_time_stay_what_they_are(tmp_path, labels):
+    scene = storm(rain=along("x", [1, 2], "g m-3").assign_coords(x=labels))
+    scene.save(tmp_path / "scene.nc")
+    assert Scene.load(tmp_path / "scene.nc") == scene
+
+
 def newer(path):
     with netCDF4.Dataset(path, "a") as file:
         file.rainscene_format_version = 99

@@ -13,6 +13,7 @@ from radtran.core.diagnostics import InputError
 from radtran.core.measures import HUMIDITIES
 from radtran.files.soundings.report import Report
 
+_COLDEST = 174.5  # K
 _THICKEST = 500.0  # m; deeper gaps between levels are divided
 _HUMID_DEPTH = 2000.0  # m; humidity that ends lower than this above the ground is no profile
 
@@ -62,7 +63,7 @@ def layered(report: Report) -> Layered:
 
 def _distinct_levels(report: Report) -> tuple[Array, ...]:
     """Pressure, height, temperature and vapour fraction, upward, with repeats averaged."""
-    levels = report.levels
+    levels = _plausible(report)
     pressure, temperature = levels["pressure"], levels["temperature"]
     if "relative_humidity" in levels and "dewpoint" not in levels:
         checks.check_relative_humidity(levels["relative_humidity"], f"{report}: relative humidity")
@@ -85,6 +86,18 @@ def _distinct_levels(report: Report) -> tuple[Array, ...]:
 
     _check_single_ascent(pressure[usable], report)
     return -distinct, mean(levels["height"]), mean(temperature), mean(vapor / pressure)
+
+
+def _plausible(report: Report) -> dict[str, Array]:
+    """−99 °C marks a gap in some files. Only the stratosphere has such values of its own."""
+    levels = dict(report.levels)
+    for name in levels.keys() & {"temperature", "dewpoint"}:
+        is_mark = (levels[name] < _COLDEST) & (levels["pressure"] > 30_000)
+        levels[name] = np.where(is_mark, np.nan, levels[name])
+    excess = levels.get("dewpoint", np.nan) - levels["temperature"]
+    if (excess > 2).sum() > (excess <= 2).sum():
+        raise InputError(f"{report} has dew points above its temperatures; are the two swapped?")
+    return levels
 
 
 def _check_single_ascent(pressure: Array, report: Report) -> None:
