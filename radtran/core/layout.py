@@ -90,6 +90,6 @@ class Layout:
                 self._coords[name] = coord
             elif known.dims == coord.dims and not known.equals(coord):
                 raise InputError(
-                    f"{label} and {self._sources[coord.dims[0]]} have different {name!r} coordinates; "
-                    "put them on the same labels, in the same order."
+                    f"{label} and {self._sources[coord.dims[0]]} have different {name!r} "
+                    "coordinates; put them on the same labels, in the same order."
                 )
