@@ -32,9 +32,10 @@ def brightness_temperature(
     groups = [[look] for look in looks] if by_channel else [looks]
     with each_warning_once():
         runs = [_simulate(scene, group, radiometer, solver, progress) for group in groups]
-    layout, _, quality = runs[0]
-    tb = np.concatenate([run[1] for run in runs], axis=-1) if by_channel else runs[0][1]
-    quality = quality.copy(data=np.bitwise_or.reduce([run[2].values for run in runs]))
+    layout, tb, quality = runs[0]
+    if by_channel:
+        tb = np.concatenate([run[1] for run in runs], axis=-1)
+        quality = quality.copy(data=np.bitwise_or.reduce([run[2].values for run in runs]))
     if noise_seed is not None:
         tb += np.random.default_rng(noise_seed).normal(0, [look.noise for look in looks], tb.shape)
     attrs = {
@@ -45,7 +46,8 @@ def brightness_temperature(
         "solver": repr(solver),
         **({} if noise_seed is None else {"noise_seed": str(noise_seed)}),
     }
-    coords = layout.coords_with({**_channel_coords(looks), "quality": quality})
+    channels = _channel_coords(tuple(look[:3] for look in looks))
+    coords = layout.coords_with({**channels, "quality": quality})
     return xr.DataArray(layout.variable(tb, "channel"), coords, name="tb", attrs=attrs)
 
 
@@ -123,14 +125,17 @@ def _for_channel(parameters: Mapping[str, xr.DataArray], name: str) -> dict[str,
     return chosen
 
 
-def _channel_coords(looks: Sequence[Look]) -> dict[str, Any]:
-    centres = [sum(look.frequencies) / len(look.frequencies) for look in looks]
-    return {
-        "channel": ("channel", [look.name for look in looks], {"long_name": "channel"}),
+@functools.lru_cache(maxsize=64)
+def _channel_coords(looks: tuple[tuple[str, tuple[float, ...], str], ...]) -> dict[str, Any]:
+    """Building the index of names anew would be a tenth of the time that one column takes."""
+    names, frequencies, polarizations = map(list, zip(*looks, strict=True))
+    centres = [sum(bands) / len(bands) for bands in frequencies]
+    coords = {
+        "channel": ("channel", names, {"long_name": "channel"}),
         "frequency": ("channel", centres, {"units": "GHz", "long_name": "centre frequency"}),
-        "polarization": (
-            "channel",
-            [look.polarization for look in looks],
-            {"long_name": "polarization"},
-        ),
+        "polarization": ("channel", polarizations, {"long_name": "polarization"}),
     }
+    variables = xr.Dataset(coords=coords).variables
+    for name in ("frequency", "polarization"):
+        variables[name].values.flags.writeable = False  # every result shares them
+    return {name: variables[name] for name in coords}

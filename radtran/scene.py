@@ -62,16 +62,11 @@ class Scene(Part):
             for name, part in self._parts().items()
             for key, array in part.parameters().items()
         } | {"sky_temperature": self.sky_temperature}
-        layers = self.atmosphere.layer_count
         if "surface.temperature" not in parameters:
             raise InputError(f"Scene.surface={self.surface!r} needs a parameter 'temperature'.")
         for label, array in parameters.items():
-            if array.sizes.get("layer", layers) != layers:
-                raise InputError(
-                    f"{label} has {array.sizes['layer']} layers, but the atmosphere has {layers}; "
-                    "give one value for each of its layers, or use another dimension for a sweep."
-                )
-            _check_vertical(label, array, self.atmosphere)
+            if array.dims:
+                _check_vertical(label, array, self.atmosphere)
         self.__dict__.update(_parameters=parameters, _sizes=Layout(parameters).sizes)
 
     def brightness_temperature(
@@ -240,13 +235,19 @@ class Scene(Part):
 
 def _check_vertical(label: str, array: xr.DataArray, atmosphere: Atmosphere) -> None:
     """A profile under another name would be swept, and one in the other order turned over."""
-    for name in _HEIGHT_NAMES if array.dims else ():
-        if array.sizes.get(name) == atmosphere.layer_count and "layer" not in array.dims:
+    sizes, layers = array.variable.sizes, atmosphere.layer_count
+    if sizes.get("layer", layers) != layers:
+        raise InputError(
+            f"{label} has {sizes['layer']} layers, but the atmosphere has {layers}; "
+            "give one value for each of its layers, or use another dimension for a sweep."
+        )
+    for name in _HEIGHT_NAMES:
+        if sizes.get(name) == layers and "layer" not in sizes:
             raise InputError(
                 f"{label} has a dimension {name!r} as long as the atmosphere; rename it 'layer' "
                 "if it is a profile, or to something else if it is a sweep."
             )
-    for name, coord in array.coords.variables.items() if "layer" in array.dims else ():
+    for name, coord in array.coords.variables.items() if "layer" in sizes else ():
         if name in _HEIGHT_NAMES[:3] and coord.dims == ("layer",) and coord.dtype.kind in "fi":
             steps = np.diff(coord.values)
             if steps.size and (steps > 0 if atmosphere.top_down else steps < 0).all():

@@ -101,7 +101,7 @@ def _add_directly(target: _Target, population: Population, diameter: Array) -> N
 
 def _between(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
     """Each node that cubic interpolation to `values` draws on, with its weight for every value."""
-    if (values == values[0]).all() and values[0] in nodes:
+    if (values.size == 1 or (values == values[0]).all()) and values[0] in nodes:
         yield float(values[0]), np.ones_like(values)
         return
     first = np.clip(np.searchsorted(nodes, values) - 2, 0, nodes.size - 4)

@@ -257,7 +257,7 @@ class Atmosphere(Part):
 
     @property
     def layer_count(self) -> int:
-        return self.height_edge.sizes["edge"] - 1
+        return self.height_edge.shape[-1] - 1
 
     @property
     def height(self) -> xr.DataArray:
