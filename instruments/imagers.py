@@ -3,6 +3,9 @@
 import functools
 from typing import Any, Literal
 
+from instruments import satellites
+from instruments.geometry.orbits import Orbit
+from instruments.geometry.scans import ConicalScan
 from instruments.radiometer import Channel, Radiometer
 from radtran.core.quantities import Quantity
 
@@ -42,7 +45,30 @@ _AMSRE = (
     ("89V", 89.0, 1.2), ("89H", 89.0, 1.2),
     ("89VB", 89.0, 1.2, 54.5), ("89HB", 89.0, 1.2, 54.5),
 )
+
+# Half-power widths in km, along the look and across it, by whole GHz.
+_FOOTPRINTS: dict[str, dict[int | str, tuple[float, float]]] = {
+    "TMI": {10: (63, 37), 19: (30, 18), 21: (23, 18), 37: (16, 9), 85: (7, 5)},
+    "GMI": {
+        10: (32.1, 19.4), 18: (18.1, 10.9), 23: (16.0, 9.7), 36: (15.6, 9.4), 89: (7.2, 4.4),
+        166: (6.3, 4.1), 183: (5.8, 3.8),
+    },
+    "SSMI": {19: (69, 43), 22: (50, 40), 37: (37, 28), 85: (15, 13)},
+    "AMSRE": {
+        6: (75, 43), 10: (51, 29), 18: (27, 16), 23: (32, 18), 36: (14.4, 8.2), 89: (6.5, 3.7),
+        "89VB": (5.9, 3.5), "89HB": (5.9, 3.5),
+    },
+}
 # fmt: on
+
+# A step is the turn in one sample's time: 6.6 ms for TMI, and 3.6 ms for GMI.
+_SCANS = {
+    "TMI": ConicalScan(104, first="-64.44 deg", step="1.2512 deg", period="1.899 s"),
+    "GMI": ConicalScan(221, first="76.03 deg", step="-0.6912 deg", period="1.875 s"),
+    "SSMI": ConicalScan(64, first="-50.4 deg", step="1.6 deg", period="1.899 s", every=2),
+    "AMSRE": ConicalScan(243, first="61 deg", step="-0.50413 deg", period="1.5 s"),
+}
+_DENSE = 80  # GHz; from here up, all but GMI take two samples for each one
 
 
 class TMI(Radiometer):
@@ -55,8 +81,10 @@ class TMI(Radiometer):
     def __init__(
         self, *, incidence: Quantity | None = None, boosted: bool = False, looking: Looking = "down"
     ) -> None:
-        channels = _channels(_TMI, 53.4 if boosted else 52.8)
-        super().__init__("TMI", channels, incidence=incidence, looking=looking)
+        orbit = satellites.BOOSTED_TRMM if boosted else satellites.TRMM
+        growth = float(orbit.altitude / satellites.TRMM.altitude)
+        parts = _parts("TMI", _TMI, 53.4 if boosted else 52.8, orbit, growth)
+        super().__init__(**parts, incidence=incidence, looking=looking)
 
 
 class GMI(Radiometer):
@@ -66,25 +94,34 @@ class GMI(Radiometer):
     """
 
     def __init__(self, *, incidence: Quantity | None = None, looking: Looking = "down") -> None:
-        super().__init__("GMI", _channels(_GMI, 52.8), incidence=incidence, looking=looking)
+        parts = _parts("GMI", _GMI, 52.8, satellites.GPM)
+        super().__init__(**parts, incidence=incidence, looking=looking)
 
 
 class SSMI(Radiometer):
     """The Special Sensor Microwave/Imager at 53.1°: 19V 19H 22V 37V 37H 85V 85H."""
 
     def __init__(self, *, incidence: Quantity | None = None, looking: Looking = "down") -> None:
-        super().__init__("SSMI", _channels(_SSMI, 53.1), incidence=incidence, looking=looking)
+        parts = _parts("SSMI", _SSMI, 53.1, satellites.DMSP)
+        super().__init__(**parts, incidence=incidence, looking=looking)
 
 
 class AMSRE(Radiometer):
     """Aqua's AMSR-E at 55°: V and H at 6, 10, 18, 23, 36 and 89; 89VB and 89HB at 54.5°."""
 
     def __init__(self, *, incidence: Quantity | None = None, looking: Looking = "down") -> None:
-        super().__init__("AMSRE", _channels(_AMSRE, 55.0), incidence=incidence, looking=looking)
+        parts = _parts("AMSRE", _AMSRE, 55.0, satellites.AQUA)
+        super().__init__(**parts, incidence=incidence, looking=looking)
 
 
 @functools.cache
-def _channels(rows: tuple[_Row, ...], usual_incidence: float) -> tuple[Channel, ...]:
+def _parts(
+    sensor: str, rows: tuple[_Row, ...], usual_incidence: float, orbit: Orbit, growth: float = 1
+) -> dict[str, Any]:
+    scan = _SCANS[sensor]
+    half_step = f"{float(scan.step) / 2} deg"
+    dense = scan.replace(samples=2 * scan.samples, step=half_step, every=1)
+
     def channel(
         name: str,
         frequency: float,
@@ -92,6 +129,8 @@ def _channels(rows: tuple[_Row, ...], usual_incidence: float) -> tuple[Channel, 
         incidence: float = usual_incidence,
         sideband: float | None = None,
     ) -> Channel:
+        sizes = _FOOTPRINTS[sensor]
+        length, width = sizes.get(name) or sizes[int(frequency)]
         return Channel(
             name,
             f"{frequency} GHz",
@@ -99,6 +138,14 @@ def _channels(rows: tuple[_Row, ...], usual_incidence: float) -> tuple[Channel, 
             incidence=f"{incidence} deg",
             noise=f"{noise} K",
             sideband=None if sideband is None else f"{sideband} GHz",
+            footprint_length=f"{length * growth} km",
+            footprint_width=f"{width * growth} km",
+            scan=dense if frequency > _DENSE and sensor != "GMI" else None,
         )
 
-    return tuple(channel(*row) for row in rows)
+    return {
+        "name": sensor,
+        "channels": [channel(*row) for row in rows],
+        "scan": scan,
+        "orbit": orbit,
+    }

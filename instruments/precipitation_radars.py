@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from instruments import satellites
+from instruments.geometry.scans import CrossTrackScan
 from instruments.radar import Band, Radar
 from radtran.core.diagnostics import require_choice
 from radtran.core.quantities import Quantity
@@ -12,6 +14,8 @@ _DPR = (
     Band("Ku", "13.6 GHz", k_squared=0.9255, sensitivity="18 dBZ"),
     Band("Ka", "35.55 GHz", k_squared=0.8989, sensitivity="18 dBZ"),
 )
+_PR_SCAN = CrossTrackScan(49, step="0.71 deg", period="0.6 s", beam_width="0.71 deg")
+_DPR_SCAN = _PR_SCAN.replace(period="0.7 s")
 
 
 class PR(Radar):
@@ -38,6 +42,8 @@ class PR(Radar):
             sensitivity=sensitivity,
             gate_length=gate_length,
             gate_count=gate_count,
+            scan=_PR_SCAN,
+            orbit=satellites.BOOSTED_TRMM if boosted else satellites.TRMM,
         )
 
 
@@ -67,4 +73,6 @@ class DPR(Radar):
             sensitivity=sensitivity,
             gate_length=gate_length,
             gate_count=gate_count,
+            scan=_DPR_SCAN,
+            orbit=satellites.GPM,
         )

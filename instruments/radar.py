@@ -2,14 +2,20 @@
 
 import numbers
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, replace
+from dataclasses import KW_ONLY, field, replace
+from typing import Any
 
+import xarray as xr
+
+from instruments.geometry.orbits import Orbit
+from instruments.geometry.scans import CrossTrackScan, flight_of, geolocation_in
 from instruments.naming import require_distinct_names
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, require_optional
 from radtran.core.measures import FREQUENCY, INCIDENCE, K_SQUARED, REFLECTIVITY
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
 from radtran.protocols import Beam
+from radtran.swaths.grid import Grid
 
 
 class Band(Part):
@@ -44,6 +50,8 @@ class Radar(Part):
         Range gates lie along the beam, counted up from sea level.
     k_squared, sensitivity
         If given, they replace every band's own. ``sensitivity="-inf dBZ"`` detects everything.
+    scan, orbit
+        For `Scene.observe`, where the scan sets each ray's incidence.
     """
 
     name: str
@@ -54,8 +62,12 @@ class Radar(Part):
     gate_count: int = 80
     k_squared: OptionalParameter = OptionalParameter(K_SQUARED)
     sensitivity: OptionalParameter = OptionalParameter(REFLECTIVITY)
+    scan: CrossTrackScan | None = field(default=None, repr=False)
+    orbit: Orbit | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        require_optional("Radar.scan", self.scan, CrossTrackScan, "PR().scan")
+        require_optional("Radar.orbit", self.orbit, Orbit, 'Orbit("350 km", "35 deg")')
         self._set("bands", tuple(self.bands))
         require_distinct_names("Radar.bands", self.bands, Band, 'Band("W", "94 GHz")')
         if not (isinstance(self.gate_count, numbers.Integral) and self.gate_count > 0):
@@ -74,3 +86,17 @@ class Radar(Part):
             )
             for band in self.bands
         ]
+
+    def swath(
+        self, along: Any = None, *, sampling: str | None = None, near: Grid | None = None
+    ) -> xr.Dataset:
+        """Where it looks, as coordinates (scan, ray); see `Scene.observe`."""
+        if self.scan is None:
+            raise InputError(f"{self.name} has no swath; give it a scan, such as PR().scan.")
+        if sampling is not None:
+            raise InputError(f"sampling={sampling!r} is for radiometers; a radar has one scan.")
+        if isinstance(along, xr.Dataset) and "ray" in along.dims:
+            swath = geolocation_in(along)
+        else:
+            swath = self.scan.pixels(flight_of(along, self.orbit, near), near)
+        return swath.assign_coords(self.scan.footprints(swath)).assign_attrs(sensor=self.name)

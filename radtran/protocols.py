@@ -7,7 +7,7 @@ on several threads at once.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import xarray as xr
 
@@ -15,6 +15,7 @@ from radtran.air.layers import Air
 from radtran.core.columns import Values
 from radtran.core.compiled import Array
 from radtran.optics import Optics
+from radtran.swaths.grid import Grid
 
 
 @runtime_checkable
@@ -140,3 +141,16 @@ class ActiveInstrument(Protocol):
     def gate_count(self) -> int: ...
 
     def beams(self) -> Sequence[Beam]: ...
+
+
+@runtime_checkable
+class Scanning(Protocol):
+    """An instrument that sweeps out a swath."""
+
+    def swath(
+        self, along: Any, *, sampling: str | None = None, near: Grid | None = None
+    ) -> xr.Dataset:
+        """Where it looks, as the coordinates of `radtran.swaths.labels`.
+
+        Scans that pass far from `near` may be left out.
+        """

@@ -1,7 +1,7 @@
 """From a scene to a radiometer's brightness temperatures."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,11 @@ import xarray as xr
 
 from radtran.contents import Contents
 from radtran.core.columns import Columns, Values, within
+from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, each_warning_once
 from radtran.core.layout import Layout
 from radtran.optics import ABSORPTION, FORWARD, SCATTERING
-from radtran.protocols import Glinting, Look, PassiveInstrument
+from radtran.protocols import Look, PassiveInstrument, Surface
 from radtran.solvers import planck
 from radtran.solvers.base import Medium, Solver
 
@@ -36,8 +37,7 @@ def brightness_temperature(
     if by_channel:
         tb = np.concatenate([run[1] for run in runs], axis=-1)
         quality = quality.copy(data=np.bitwise_or.reduce([run[2].values for run in runs]))
-    if noise_seed is not None:
-        tb += np.random.default_rng(noise_seed).normal(0, [look.noise for look in looks], tb.shape)
+    add_noise(tb, looks, noise_seed)
     attrs = {
         "units": "K",
         "standard_name": "brightness_temperature",
@@ -46,8 +46,7 @@ def brightness_temperature(
         "solver": repr(solver),
         **({} if noise_seed is None else {"noise_seed": str(noise_seed)}),
     }
-    channels = _channel_coords(tuple(look[:3] for look in looks))
-    coords = layout.coords_with({**channels, "quality": quality})
+    coords = layout.coords_with({**channel_coords(looks), "quality": quality})
     return xr.DataArray(layout.variable(tb, "channel"), coords, name="tb", attrs=attrs)
 
 
@@ -59,45 +58,64 @@ def _simulate(
     progress: bool,
 ) -> tuple[Layout, np.ndarray, xr.Variable]:
     angles, angle_names = _distinct_angles(looks)
-    parameters = _for_channel({**scene.parameters, **angles}, looks[0].name)
+    parameters = for_channel({**scene.parameters, **angles}, looks[0].name)
     frequency = np.unique([f for look in looks for f in look.frequencies])
-    glints = scene.surface if isinstance(scene.surface, Glinting) else None
 
     def compute(values: Values) -> Values:
         air, optics, _ = scene.layers(frequency, values, solver.orders)
-        sums, surface = optics.sums, within(values, "surface")
 
         @functools.cache  # V and H come from one solution
-        def seen(f: float, angle: str) -> np.ndarray:
+        def seen(angle: str, f: float) -> Array:
             k = np.searchsorted(frequency, f)
-            medium = Medium(
-                sums[ABSORPTION, k],
-                sums[SCATTERING, k],
-                sums[FORWARD, k],
-                optics.phase[k],
-                air.thickness,
-                planck.radiance_of_air(f, air.temperature_edge),
-                planck.radiance(f, values["sky_temperature"]),
-                planck.radiance(f, surface["temperature"]),
-                lambda cosine: scene.surface.emissivities(f, cosine, surface),
-                lambda cosine: None if glints is None else glints.mirror_rays(f, cosine, surface),
-            )
+            layers = optics.sums[:, k], optics.phase[k], air.thickness, air.temperature_edge
             cosine = np.cos(np.radians(values[angle]))
-            radiances = solver.radiances(medium, cosine, radiometer.looking)
+            column = medium(scene.surface, f, *layers, values)
+            radiances = solver.radiances(column, cosine, radiometer.looking)
             return planck.brightness_temperature(f, radiances)
 
-        def channel(look: Look, angle: str) -> Any:
-            polarization = _POLARIZATIONS.index(look.polarization)
-            return sum(seen(f, angle)[polarization] for f in look.frequencies) / len(
-                look.frequencies
-            )
-
-        return {"tb": np.stack(list(map(channel, looks, angle_names)))}
+        views = (functools.partial(seen, angle) for angle in angle_names)
+        return {"tb": np.stack(list(map(channel, looks, views)))}
 
     columns = Columns(parameters, scene.atmosphere.top_down, frequency.size * (1 + solver.orders))
     label = radiometer.name if progress else None
     results, quality = columns.run(compute, {"tb": (len(looks),)}, label)
     return columns.layout, results["tb"], quality
+
+
+def medium(
+    surface: Surface,
+    frequency: float,
+    sums: Array,
+    phase: Array,
+    thickness: Array,
+    temperature_edge: Array,
+    values: Values,
+) -> Medium:
+    """For the rows of `Optics.sums` at one frequency."""
+    own, glints = within(values, "surface"), getattr(surface, "mirror_rays", None)
+    return Medium(
+        sums[ABSORPTION],
+        sums[SCATTERING],
+        sums[FORWARD],
+        phase,
+        thickness,
+        planck.radiance_of_air(frequency, temperature_edge),
+        planck.radiance(frequency, values["sky_temperature"]),
+        planck.radiance(frequency, own["temperature"]),
+        lambda cosine: surface.emissivities(frequency, cosine, own),
+        lambda cosine: None if glints is None else glints(frequency, cosine, own),
+    )
+
+
+def channel(look: Look, seen: Callable[[float], Array]) -> Array:
+    """From V and H at each of its frequencies."""
+    polarization = _POLARIZATIONS.index(look.polarization)
+    return np.add.reduce([seen(f)[polarization] for f in look.frequencies]) / len(look.frequencies)
+
+
+def add_noise(tb: Array, looks: Sequence[Look], seed: int | None) -> None:
+    if seed is not None:
+        tb += np.random.default_rng(seed).normal(0, [look.noise for look in looks], tb.shape)
 
 
 def _distinct_angles(looks: Sequence[Look]) -> tuple[dict[str, xr.DataArray], list[str]]:
@@ -112,7 +130,7 @@ def _distinct_angles(looks: Sequence[Look]) -> tuple[dict[str, xr.DataArray], li
     return angles, of_look
 
 
-def _for_channel(parameters: Mapping[str, xr.DataArray], name: str) -> dict[str, xr.DataArray]:
+def for_channel(parameters: Mapping[str, xr.DataArray], name: str) -> dict[str, xr.DataArray]:
     chosen = dict(parameters)
     for label, array in parameters.items():
         if "channel" in array.dims:
@@ -123,6 +141,10 @@ def _for_channel(parameters: Mapping[str, xr.DataArray], name: str) -> dict[str,
                 )
             chosen[label] = array.sel(channel=name, drop=True)
     return chosen
+
+
+def channel_coords(looks: Sequence[Look]) -> dict[str, Any]:
+    return _channel_coords(tuple(look[:3] for look in looks))
 
 
 @functools.lru_cache(maxsize=64)

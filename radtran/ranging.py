@@ -13,6 +13,8 @@ from radtran.core.compiled import Array, inlined, kernel
 @inlined
 def attenuated(ze: float, depth: float, depth_above: float) -> float:
     """The mean echo of a uniform stretch of the beam, from one-way optical depths."""
+    if ze == 0:
+        return 0.0
     within = -math.expm1(-2 * depth) / (2 * depth) if depth > 0 else 1.0
     return ze * within * math.exp(-2 * depth_above)
 

@@ -36,6 +36,7 @@ _SURFACE = {
     "sigma0": {"units": "dB", "long_name": "normalized radar cross-section of the surface"},
     "sigma0_attenuated": {"units": "dB", "long_name": "surface echo: sigma0 less pia"},
 }
+ATTRIBUTES = _PROFILES | _PATH | _SURFACE
 
 
 def equivalent_reflectivity(backscatter: Any, frequency: float, k_squared: Any) -> Any:
@@ -67,8 +68,7 @@ def reflectivity(
         shapes,
         radar.name if progress else None,
     )
-    if noise_seed is not None:
-        _add_noise(results, beams, noise_seed)
+    add_noise(results, beams, noise_seed)
     if on_gates:
         for band, beam in enumerate(beams):
             echo = results["z_attenuated"][..., band]
@@ -80,7 +80,7 @@ def reflectivity(
     }
     height = _gate_heights(radar) if on_gates else scene.atmosphere.height.variable
     height.attrs = {"units": "m", "standard_name": "altitude", "positive": "up"}
-    own = {**_band_coords(beams), "height": height, "quality": quality}
+    own = {**band_coords(beams), "height": height, "quality": quality}
     noise = {} if noise_seed is None else {"noise_seed": str(noise_seed)}
     dataset = xr.Dataset(
         variables, layout.coords_with(own, vertical), scene.provenance(radar) | noise
@@ -120,20 +120,26 @@ def _observe(
     return {name: np.stack([band[name] for band in bands], axis=-2) for name in bands[0]}
 
 
-def _add_noise(results: dict[str, Array], beams: Sequence[Beam], seed: int) -> None:
+def add_noise(results: dict[str, Array], beams: Sequence[Beam], seed: int | None) -> None:
+    if seed is None:
+        return
     random = np.random.default_rng(seed)
     for name in ("z_attenuated", "sigma0_attenuated"):
         if name in results:
             results[name] += random.normal(0, [beam.noise for beam in beams], results[name].shape)
 
 
+def ranges(radar: ActiveInstrument) -> Array:
+    """Metres along the beam from sea level to the middle of each gate."""
+    return (np.arange(radar.gate_count) + 0.5) * float(radar.gate_length)
+
+
 def _gate_heights(radar: ActiveInstrument) -> xr.Variable:
-    centres = (np.arange(radar.gate_count) + 0.5) * float(radar.gate_length)
     cosine = radar.incidence.variable.copy(data=np.cos(np.radians(radar.incidence.values)))
-    return cosine * xr.Variable("gate", centres)
+    return cosine * xr.Variable("gate", ranges(radar))
 
 
-def _band_coords(beams: Sequence[Beam]) -> dict[str, Any]:
+def band_coords(beams: Sequence[Beam]) -> dict[str, Any]:
     frequencies = [beam.frequency for beam in beams]
     return {
         "band": ("band", [beam.name for beam in beams], {"long_name": "radar band"}),

@@ -16,8 +16,16 @@ from radtran.core.layout import Layout
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import Part, describe, fields_of
 from radtran.files import storage
-from radtran.protocols import ActiveInstrument, Melting, PassiveInstrument, Species, Surface
+from radtran.protocols import (
+    ActiveInstrument,
+    Melting,
+    PassiveInstrument,
+    Scanning,
+    Species,
+    Surface,
+)
 from radtran.solvers import Solver, solver_named
+from radtran.swaths import observation
 
 _HEIGHT_NAMES = ("height", "altitude", "z", "level", "lev", "bottom_top")
 
@@ -125,6 +133,44 @@ class Scene(Part):
         require_choice("gates", gates, ("range", "layers"))
         return reflectivity.reflectivity(
             self._contents(), radar, gates == "range", noise_seed, progress
+        )
+
+    def observe(
+        self,
+        instrument: PassiveInstrument | ActiveInstrument,
+        along: Any = None,
+        *,
+        sampling: str | None = None,
+        solver: str | Solver = "eddington",
+        noise_seed: int | None = None,
+        progress: bool = False,
+    ) -> xr.Dataset:
+        """The swath that a satellite sees, through slant paths and antenna beams.
+
+        The columns must form a grid, with coordinates `latitude` and `longitude`, or `x` and `y`
+        about 0°N 0°E. The result is laid out like that of `open_granule`, and holds the scans that
+        meet the scene. A pixel beyond the scene is NaN; `quality` flags those at its edge too.
+
+        Parameters
+        ----------
+        along
+            An `Orbit`, a `Track`, or a swath. One from the same kind of instrument lends its own
+            pixels and angles; any other, its ground track. By default the instrument's own orbit
+            passes over the middle of the scene.
+        sampling
+            The channel on whose pixels all are given: "85V" for TMI's denser ones.
+        solver, noise_seed, progress
+            As for `brightness_temperature`.
+        """
+        require_kind("instrument", instrument, Scanning, "TMI()")
+        return observation.observe(
+            self._contents(),
+            instrument,
+            along,
+            sampling,
+            solver_named(solver),
+            noise_seed,
+            progress,
         )
 
     @property

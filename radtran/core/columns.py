@@ -31,7 +31,7 @@ class Columns:
     ) -> None:
         self.layout = Layout(parameters)
         cells = self.layout.all_sizes.get("edge", 1) * max(weight, 4)
-        self._block_size = max(16, _BLOCK_CELLS // cells)
+        self.block_size = max(16, _BLOCK_CELLS // cells)
         self._sources = {
             name: _Source(array.variable, self.layout, top_down)
             for name, array in parameters.items()
@@ -53,7 +53,7 @@ class Columns:
         missing = np.zeros(count, dtype=bool)
 
         def run_block(block: slice) -> None:
-            values, gaps = self._gather(np.arange(block.start, block.stop))
+            values, gaps = self.gather(np.arange(block.start, block.stop))
             missing[block] = gaps
             complete = ~gaps if gaps.any() else slice(None)
             computed = {} if gaps.all() else compute(values)
@@ -62,7 +62,7 @@ class Columns:
                 if computed:
                     result[block][complete] = np.moveaxis(computed[name], -1, 0)
 
-        blocks = pieces(count, self._block_size)
+        blocks = pieces(count, self.block_size)
         with each_warning_once():
             finished = on_threads(run_block, blocks)
             for _ in with_bar(finished, len(blocks), progress) if progress else finished:
@@ -71,7 +71,7 @@ class Columns:
             warn("Every column has missing input (NaN or a fill value); the result is all NaN.")
         return results, self._quality(missing)
 
-    def _gather(self, columns: np.ndarray) -> tuple[Values, np.ndarray]:
+    def gather(self, columns: np.ndarray) -> tuple[Values, np.ndarray]:
         """The complete ones among `columns`, and which were left out."""
         index = np.unravel_index(columns, self.layout.shape or (1,))
         gaps = np.zeros(columns.size, dtype=bool)

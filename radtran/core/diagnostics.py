@@ -61,6 +61,11 @@ def require_kind(name: str, value: object, kind: type, example: str) -> None:
     _fitting.add((type(value), kind))
 
 
+def require_optional(name: str, value: object, kind: type, example: str) -> None:
+    if value is not None:
+        require_kind(name, value, kind, example)
+
+
 def _depth_of_user_code() -> int:
     frame, depth = inspect.currentframe(), 0
     while frame is not None:

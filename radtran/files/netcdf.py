@@ -14,7 +14,7 @@ from radtran.files.classic import promised_length
 from radtran.files.output import replacing
 from radtran.files.text import first_bytes
 
-FORMAT_VERSIONS = {"scene": 1, "simulation": 1}
+FORMAT_VERSIONS = {"scene": 1, "simulation": 1, "swath": 1}
 KIND, KIND_VERSION = "rainscene_format", "rainscene_format_version"
 
 _CLASSIC, _HDF5 = b"CDF", b"\x89HDF"

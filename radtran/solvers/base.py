@@ -37,6 +37,13 @@ class Solver(Part, abc.ABC):
     def radiances(self, medium: Medium, cosine: Array, looking: str) -> Array:
         """V and H radiance (2, column) seen looking "down" from the top or "up" from the ground."""
 
+    def slant_radiances(self, direct: Medium, reflected: Medium, cosine: Array) -> Array:
+        """Looking down through `direct`, at a surface that mirrors the sky of `reflected`."""
+        depth = sum((direct.absorption + direct.scattering) * direct.thickness)
+        mirrored = np.exp(-depth / cosine) * (1 - direct.emissivities(cosine[np.newaxis])[:, 0])
+        change = self.radiances(reflected, cosine, "up") - self.radiances(direct, cosine, "up")
+        return self.radiances(direct, cosine, "down") + mirrored * change
+
 
 @functools.cache
 def gauss_streams(count: int, over: str = "hemisphere") -> tuple[Array, Array]:

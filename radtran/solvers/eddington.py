@@ -47,22 +47,39 @@ class Eddington(Solver):
     delta: bool = True
 
     def radiances(self, medium: Medium, cosine: Array, looking: str) -> Array:
-        cosines = np.empty((3, cosine.size))
-        cosines[0], cosines[1:] = cosine, _FLUX_COSINES[:, np.newaxis]
-        emissivity = medium.emissivities(cosines)
-        unpolarized = (emissivity[0, 1:] + emissivity[1, 1:]) / 2
-        diffuse = _FLUX_WEIGHTS[0] * unpolarized[0] + _FLUX_WEIGHTS[1] * unpolarized[1]
-        rays = medium.mirror_rays(cosines[:1]) if looking == "down" else None
-        sights = cosines[:1] if rays is None else np.vstack(np.broadcast_arrays(cosine, *_SKY))
-        up, down, transmittance = _solve(
+        if looking == "down":
+            return self.slant_radiances(medium, medium, cosine)
+        _, down, _ = self._air(medium, _emissivities(medium, cosine)[1], cosine[np.newaxis])
+        return np.stack([down[0], down[0]])
+
+    def slant_radiances(self, direct: Medium, reflected: Medium, cosine: Array) -> Array:
+        emissivity, diffuse = _emissivities(direct, cosine)
+        mirror = cosine[np.newaxis]
+        rays = direct.mirror_rays(mirror)
+        sights = mirror if rays is None else np.vstack(np.broadcast_arrays(cosine, *_SKY))
+        up, down, transmittance = self._air(reflected, diffuse, sights)
+        if direct is not reflected:
+            up, _, transmittance = self._air(direct, diffuse, mirror)
+        sky = down[0] if rays is None else _reflected_sky(rays, down)
+        return up[0] + transmittance[0] * (sky + emissivity * (direct.ground - sky))
+
+    def _air(self, medium: Medium, diffuse: Array, sights: Array) -> Array:
+        """What the air sends up, all that comes down, and the transmittance, by sight."""
+        _, down, transmittance = found = _solve(
             medium.absorption, medium.scattering, medium.forward, medium.thickness,
             medium.source, medium.sky, medium.ground, diffuse, sights, bool(self.delta),
         )  # fmt: skip
         down += transmittance * medium.sky
-        if looking == "up":
-            return np.stack([down[0], down[0]])
-        sky = down[0] if rays is None else _reflected_sky(rays, down)
-        return up[0] + transmittance[0] * (sky + emissivity[:, 0] * (medium.ground - sky))
+        return found
+
+
+def _emissivities(medium: Medium, cosine: Array) -> tuple[Array, Array]:
+    """V and H along the line of sight, and the mean for diffuse radiation."""
+    cosines = np.empty((3, cosine.size))
+    cosines[0], cosines[1:] = cosine, _FLUX_COSINES[:, np.newaxis]
+    emissivity = medium.emissivities(cosines)
+    unpolarized = (emissivity[0, 1:] + emissivity[1, 1:]) / 2
+    return emissivity[:, 0], _FLUX_WEIGHTS[0] * unpolarized[0] + _FLUX_WEIGHTS[1] * unpolarized[1]
 
 
 def _reflected_sky(rays: MirrorRays, down: Array) -> Array:

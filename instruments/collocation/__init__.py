@@ -1,0 +1,1 @@
+"""Bringing swaths, grids and the land beneath them onto the same pixels."""

@@ -1,0 +1,103 @@
+"""The ways in which one set of samples is carried to another."""
+
+import functools
+import numbers
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from instruments.collocation import weights
+from instruments.collocation.places import DIAMETER, Samples, Swath, spiral
+from radtran.core.compiled import Array
+from radtran.core.diagnostics import InputError, require_choice
+from radtran.core.quantities import Quantity
+from radtran.swaths import footprints, sphere
+from radtran.swaths.footprints import Footprints
+from radtran.swaths.grid import Grid
+
+METHODS = ("gaussian", "disc", "voronoi", "nearest", "linear", "neighbors")
+_PROBES = 32  # points at which a disc is tested for lying on the source
+
+
+class Transfer(NamedTuple):
+    """`means` takes (source, field) to (target, field), with the share that was not NaN."""
+
+    means: Callable[[Array], tuple[Array, Array]]
+    coverage: Array
+
+
+def transfer(
+    method: str,
+    source: Samples,
+    target: Samples,
+    swath: Swath,
+    diameter: Quantity | None,
+    count: int | None,
+) -> Transfer:
+    require_choice("method", method, METHODS)
+    for name, value, takers in (
+        ("diameter", diameter, METHODS[:2]),
+        ("count", count, METHODS[-1:]),
+    ):
+        if value is not None and method not in takers:
+            raise InputError(f"{name}={value!r} does not apply to the method {method!r}.")
+    if method == "gaussian":
+        return _gaussian(Grid(source.places), beams_of(target, swath, diameter))
+    if method == "disc":
+        km = float(DIAMETER.take("12.5 km" if diameter is None else diameter, "diameter"))
+        return _disc(Grid(source.places), target.flat, km / 2)
+    if method == "neighbors":
+        if not (
+            isinstance(count := 15 if count is None else count, numbers.Integral) and count > 0
+        ):
+            raise InputError(f"count={count!r} must be a whole number above 0.")
+        matrix = weights.neighbors(source.flat, target.flat, int(count))
+        if source.places.ndim == 3 and min(source.places.shape[:2]) > 1:
+            reached = weights.nearest(Grid(source.places), target.flat).sum(axis=1)
+            matrix = matrix.multiply(reached[:, np.newaxis]).tocsr()
+    elif method == "voronoi":
+        matrix = weights.voronoi(source.flat, Grid(target.places))
+    else:
+        matrix = getattr(weights, method)(Grid(source.places), target.flat)
+    return Transfer(functools.partial(weights.applied, matrix), np.sign(matrix.sum(axis=1)))
+
+
+def beams_of(target: Samples, swath: Swath, diameter: Quantity | None) -> Footprints:
+    """The swath's own, or round ones."""
+    if diameter is None:
+        return target.footprints(swath, "Without a diameter, a footprint")
+    width = np.full(len(target.flat), float(DIAMETER.take(diameter, "diameter")))
+    return Footprints(target.flat, sphere.direction(target.flat, 0), width, width)
+
+
+def _gaussian(grid: Grid, beams: Footprints) -> Transfer:
+    position = grid.locate(beams.centre)
+    known = beams.width[np.isfinite(beams.width)]
+    splits = footprints.splits_for(grid, float(np.median(known)) if known.size else np.inf)
+
+    def run(fields: Array) -> footprints.Means:
+        on_grid = fields.reshape(*grid.shape, -1)
+        return footprints.gaussian_means(grid, splits, on_grid, beams, position)
+
+    def means(fields: Array) -> tuple[Array, Array]:
+        found = run(fields)
+        return found.value, found.known / (found.on_grid[:, np.newaxis] + 1e-300)
+
+    return Transfer(means, np.nan_to_num(run(np.ones(grid.shape)).on_grid).clip(max=1))
+
+
+def _disc(grid: Grid, centre: Array, radius: float) -> Transfer:
+    position = grid.locate(centre)
+    axes = np.stack([radius * sphere.direction(centre, angle) for angle in (0, 90)], axis=-2)
+    near = sphere.distance(centre, grid.places.reshape(-1, 3)[position.cell])
+    near = np.flatnonzero(near < radius + grid.spacing.sum())
+    within, offsets = spiral(_PROBES)
+    coverage = np.zeros(len(centre))
+    for offset in sphere.scaled(offsets, np.sqrt(within)):
+        coverage[near] += grid.locate(centre[near] + offset @ axes[near]).inside / _PROBES
+
+    def means(fields: Array) -> tuple[Array, Array]:
+        return footprints.disc_means(grid, fields.reshape(*grid.shape, -1), centre, axes, position)
+
+    return Transfer(means, coverage)

@@ -1,0 +1,1 @@
+"""Where a satellite flies, and where its instruments look."""

@@ -1,0 +1,201 @@
+"""Conical and cross-track scans."""
+
+import numbers
+from dataclasses import KW_ONLY
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from instruments.geometry.orbits import Flight, Orbit, State, Track, track_of
+from radtran.core.compiled import Array
+from radtran.core.diagnostics import InputError
+from radtran.core.parameters import Measure, Parameter
+from radtran.core.parts import Part
+from radtran.swaths import sphere
+from radtran.swaths.grid import Grid
+from radtran.swaths.labels import labelled
+
+_PERIOD = Measure("s", 0.05, 60, "scalar")
+_GEOLOCATION = (
+    "latitude", "longitude", "azimuth", "incidence", "time",
+    "satellite_latitude", "satellite_longitude", "satellite_altitude",
+)  # fmt: skip
+
+
+class ConicalScan(Part):
+    """An antenna that turns about the vertical. Its cone follows from the channels' incidence.
+
+    Parameters
+    ----------
+    samples
+        In each scan.
+    first, step
+        The azimuth of the first sample, clockwise from the direction of flight, and the turn from
+        each to the next.
+    period
+        Of one turn.
+    every
+        2 if only every second turn is sampled.
+    """
+
+    samples: int
+    _: KW_ONLY
+    first: Parameter = Parameter(Measure("degree", -360, 360, "scalar"))
+    step: Parameter = Parameter(Measure("degree", -45, 45, "scalar"))
+    period: Parameter = Parameter(_PERIOD)
+    every: int = 1
+
+    def __post_init__(self) -> None:
+        _require_counts(self, "samples", "every")
+
+    def pixels(self, flight: Flight, cone: float, near: Grid | None) -> xr.Dataset:
+        """For a cone of this many degrees off nadir. The satellite moves on as it sweeps."""
+        period, turn = float(self.period), float(self.step) * np.arange(self.samples)
+        seconds = _scan_times(flight, period * self.every, cone, near)
+        off_centre = (float(self.first) + 90) % 180 - 90  # from straight ahead, or astern
+        lag = (abs(turn) - abs(off_centre)) / 360 * period
+        state = flight.at(seconds[:, np.newaxis] + lag)
+        return _swath(flight, seconds, "pixel", state, float(self.first) + turn, np.array(cone))
+
+
+class CrossTrackScan(Part):
+    """A beam that steps across the track, from left to right and evenly about nadir.
+
+    Parameters
+    ----------
+    rays
+        In each scan.
+    step
+        The angle from each ray to the next.
+    period
+        From one scan to the next.
+    beam_width
+        At half power, one way.
+    """
+
+    rays: int
+    _: KW_ONLY
+    step: Parameter = Parameter(Measure("degree", 0.001, 20, "scalar"))
+    period: Parameter = Parameter(_PERIOD)
+    beam_width: Parameter = Parameter(Measure("degree", 0.001, 10, "scalar"))
+
+    def __post_init__(self) -> None:
+        _require_counts(self, "rays")
+
+    @property
+    def angles(self) -> Array:
+        """Degrees to the right of nadir."""
+        return float(self.step) * (np.arange(self.rays) - (self.rays - 1) / 2)
+
+    def pixels(self, flight: Flight, near: Grid | None) -> xr.Dataset:
+        angles = self.angles
+        seconds = _scan_times(flight, float(self.period), angles[-1], near)
+        state = flight.at(seconds[:, np.newaxis])
+        return _swath(flight, seconds, "ray", state, np.copysign(90, angles), abs(angles))
+
+    def footprints(self, swath: xr.Dataset) -> dict[str, xr.Variable]:
+        cosine = np.cos(np.radians(swath["incidence"].values))
+        radius = sphere.RADIUS + swath["satellite_altitude"].values[:, np.newaxis]
+        reach = np.sqrt(radius**2 - sphere.RADIUS**2 * (1 - cosine**2)) - sphere.RADIUS * cosine
+        width, dims = np.radians(float(self.beam_width)) * reach, swath["incidence"].dims
+        return {
+            "footprint_length": labelled("footprint_length", dims, width / cosine),
+            "footprint_width": labelled("footprint_width", dims, width),
+        }
+
+
+def incidence_of(off_nadir: Any, altitude: Any) -> Any:
+    """Degrees at the surface, for degrees at the satellite."""
+    sine = (1 + altitude / sphere.RADIUS) * np.sin(np.radians(off_nadir))
+    if np.any(sine >= 1):
+        raise InputError(
+            f"From {np.nanmax(altitude):g} km, a beam {np.max(off_nadir):.1f}° off nadir misses "
+            "the Earth; fly lower."
+        )
+    return np.degrees(np.arcsin(sine))
+
+
+def off_nadir_of(incidence: Any, altitude: Any) -> Any:
+    return np.degrees(np.arcsin(np.sin(np.radians(incidence)) / (1 + altitude / sphere.RADIUS)))
+
+
+def flight_of(along: Any, own: Orbit | None, near: Grid | None) -> Flight:
+    """With what it leaves open taken from the instrument's orbit and from the scene."""
+    along = own if along is None else along
+    if isinstance(along, xr.Dataset):
+        return track_of(along)
+    if isinstance(along, Track):
+        return along.replace(altitude=own.altitude) if own and along.altitude is None else along
+    if not isinstance(along, Orbit):
+        raise InputError(
+            f"along={along!r} does not fit here; give an Orbit, a Track, or a swath from "
+            "open_granule."
+        )
+    if along.latitude is None and near is not None:
+        latitude, longitude = (f"{angle:.9f} deg" for angle in sphere.degrees(near.centre))
+        return along.replace(latitude=latitude, longitude=longitude)
+    return along
+
+
+def geolocation(
+    dim: str, time: Any, places: Array, seen_from: Array, nadir: Array, altitude: Array
+) -> dict[str, xr.Variable]:
+    """The coordinates of pixels (scan, dim), all but their incidence."""
+    names = "latitude", "longitude", "azimuth"
+    pixels = (*sphere.degrees(places), sphere.azimuth(places, seen_from))
+    of_satellite = "satellite_latitude", "satellite_longitude", "satellite_altitude", "time"
+    scans = (*sphere.degrees(nadir), altitude, time)
+    return {n: labelled(n, ("scan", dim), v) for n, v in zip(names, pixels, strict=True)} | {
+        n: labelled(n, "scan", v) for n, v in zip(of_satellite, scans, strict=True)
+    }
+
+
+def _scan_times(flight: Flight, period: float, off_nadir: float, near: Grid | None) -> Array:
+    start, end = flight.span
+    seconds = period * np.arange(np.ceil(start / period), np.floor(end / period) + 1)
+    if near is None:
+        return seconds
+    nadir, _, altitude = flight.at(seconds)
+    reach = ground_range(off_nadir, altitude) + near.radius + 20
+    close = np.flatnonzero(sphere.distance(nadir, near.centre) <= reach)
+    return seconds[close[0] : close[-1] + 1] if close.size else seconds[:1]
+
+
+def ground_range(off_nadir: Any, altitude: Any) -> Array:
+    return sphere.RADIUS * np.radians(incidence_of(off_nadir, altitude) - off_nadir)
+
+
+def _swath(
+    flight: Flight, seconds: Array, dim: str, state: State, azimuth: Array, off_nadir: Array
+) -> xr.Dataset:
+    look = sphere.turned(state.nadir, state.heading, azimuth)
+    reach = ground_range(off_nadir, state.altitude)
+    places = sphere.moved(state.nadir, look, reach)
+    behind = sphere.moved(state.nadir, look, reach - 10)  # straight down has a bearing too
+    time = flight.epoch + np.round(1000 * seconds).astype("m8[ms]")
+    nadir, _, altitude = flight.at(seconds)
+    coords = geolocation(dim, time, places, behind, nadir, altitude)
+    incidence = np.broadcast_to(incidence_of(off_nadir, state.altitude), places.shape[:2]).copy()
+    coords["incidence"] = labelled("incidence", ("scan", dim), incidence)
+    return xr.Dataset(coords=coords, attrs={"flight": repr(flight)})
+
+
+def _require_counts(scan: Part, *names: str) -> None:
+    for name in names:
+        if not (isinstance(count := getattr(scan, name), numbers.Integral) and count > 0):
+            raise InputError(
+                f"{type(scan).__name__}.{name}={count!r} must be a whole number above 0."
+            )
+
+
+def geolocation_in(swath: xr.Dataset) -> xr.Dataset:
+    """A real or simulated swath without its measurements."""
+    if lacking := [
+        name for name in (*_GEOLOCATION, "scan") if name not in (*swath.coords, *swath.dims)
+    ]:
+        raise InputError(f"along is no swath: it lacks {', '.join(lacking)}.")
+    coords = {
+        name: swath[name].variable for name in (*_GEOLOCATION, "channel") if name in swath.coords
+    }
+    return xr.Dataset(coords=coords, attrs={"flight": str(swath.attrs.get("title", "a swath"))})

@@ -1,0 +1,1 @@
+"""The files of TRMM, GPM and their partner satellites, as swaths."""

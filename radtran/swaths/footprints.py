@@ -1,0 +1,139 @@
+"""Means of a gridded field over elliptical footprints."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from radtran.core.compiled import Array, inlined, kernel
+from radtran.core.threads import on_threads, pieces
+from radtran.swaths import sphere
+from radtran.swaths.grid import Grid, Position
+
+SIGMAS_PER_WIDTH = math.sqrt(8 * math.log(2))  # a Gaussian's full width at half power
+REACH = 3.7  # standard deviations; a thousandth of the beam lies beyond
+_BLOCK = 512
+
+
+class Footprints(NamedTuple):
+    """Gaussians (n,) with these half-power full widths in km, along `look` and across it."""
+
+    centre: Array
+    look: Array
+    length: Array
+    width: Array
+
+    def axes(self) -> Array:
+        """(n, 2, 3): one standard deviation along and across."""
+        across = sphere.right_of(self.centre, self.look)
+        both = sphere.scaled(self.look, self.length), sphere.scaled(across, self.width)
+        return np.stack(both, axis=-2) / SIGMAS_PER_WIDTH
+
+
+class Means(NamedTuple):
+    value: Array  # (footprint, field), over the cells where the field is not NaN
+    known: Array  # the share of the footprint on those
+    on_grid: Array  # (footprint,): its share on any cell
+
+
+def splits_for(grid: Grid, width: float) -> tuple[int, int]:
+    """Into how many parts each side of a cell is cut, so that two span a footprint's width."""
+    rows, columns = np.ceil(2 * grid.spacing / width - 0.05).clip(1).astype(int)
+    return int(rows), int(columns)
+
+
+def gaussian_means(
+    grid: Grid, splits: tuple[int, int], fields: Array, beams: Footprints, position: Position
+) -> Means:
+    """`fields` is (row, column, field), for whole cells or for their parts."""
+    sums = _sums(grid, splits, fields, beams.axes(), beams.centre, position, REACH, 0.5)
+    whole = 2 * math.pi * beams.length * beams.width / SIGMAS_PER_WIDTH**2
+    whole = whole * -math.expm1(-(REACH**2) / 2)
+    return Means(sums.value, sums.known / whole[:, np.newaxis], sums.on_grid / whole)
+
+
+def disc_means(
+    grid: Grid, fields: Array, centre: Array, radii: Array, position: Position
+) -> tuple[Array, Array]:
+    """Over the cells whose centres lie within `radii` (n, 2, 3), and the share that is not NaN."""
+    sums = _sums(grid, (1, 1), fields, radii, centre, position, 1.0, 0.0)
+    return sums.value, sums.known / (sums.on_grid[:, np.newaxis] + 1e-300)
+
+
+def _sums(
+    grid: Grid,
+    splits: tuple[int, int],
+    fields: Array,
+    axes: Array,
+    centre: Array,
+    position: Position,
+    reach: float,
+    taper: float,
+) -> Means:
+    """With areas in km² in place of shares."""
+    spans = grid.in_cells(position.cell[:, np.newaxis], axes)
+    window = 1.25 * reach * np.hypot(spans[:, 0], spans[:, 1]) + 0.5  # the grid may curve
+    inverse = sphere.scaled(axes, 1 / sphere.dot(axes, axes))
+    usable = np.isfinite(window + position.at).all(axis=1, keepdims=True)
+    first = np.where(usable, np.ceil(position.at - window), 0).clip(0, grid.shape).astype(int)
+    stop = np.where(usable, position.at + window + 1, 0).clip(0, grid.shape).astype(int)
+    fields, centre = np.ascontiguousarray(fields, float), np.ascontiguousarray(centre)
+    total, weight = np.zeros((2, len(centre), fields.shape[2]))
+    area = np.zeros(len(centre))
+
+    def run(some: slice) -> None:
+        _add_up(
+            total[some], weight[some], area[some], grid.places, grid.steps, grid.area, splits,
+            fields, centre[some], inverse[some], first[some], stop[some], reach, taper,
+        )  # fmt: skip
+
+    for _ in on_threads(run, pieces(len(centre), _BLOCK)):
+        pass
+    return Means(total / np.where(weight > 0, weight, np.nan), weight, area)
+
+
+@kernel
+def _add_up(
+    total: Array,
+    weight: Array,
+    covered: Array,
+    places: Array,
+    steps: Array,
+    area: Array,
+    splits: tuple[int, int],
+    fields: Array,
+    centre: Array,
+    inverse: Array,
+    first: np.ndarray,
+    stop: np.ndarray,
+    reach: float,
+    taper: float,
+) -> None:
+    rows, columns = splits
+    for n in range(len(centre)):
+        for i in range(first[n, 0], stop[n, 0]):
+            for j in range(first[n, 1], stop[n, 1]):
+                for part in range(rows * columns):
+                    a, b = part // columns, part % columns
+                    down, along = (a + 0.5) / rows - 0.5, (b + 0.5) / columns - 0.5
+                    u, v = 0.0, 0.0
+                    for k in range(3):
+                        offset = places[i, j, k] - centre[n, k]
+                        offset += down * steps[i, j, 0, k] + along * steps[i, j, 1, k]
+                        u += offset * inverse[n, 0, k]
+                        v += offset * inverse[n, 1, k]
+                    if u * u + v * v <= reach * reach:
+                        gain = math.exp(-taper * (u * u + v * v)) * area[i, j] / (rows * columns)
+                        covered[n] += gain
+                        if fields.shape[:2] == area.shape:
+                            _add(total, weight, n, gain, fields, i, j)
+                        else:
+                            _add(total, weight, n, gain, fields, i * rows + a, j * columns + b)
+
+
+@inlined
+def _add(total: Array, weight: Array, n: int, gain: float, fields: Array, i: int, j: int) -> None:
+    for k in range(fields.shape[2]):
+        if not math.isnan(fields[i, j, k]):
+            total[n, k] += gain * fields[i, j, k]
+            weight[n, k] += gain
