@@ -3,6 +3,7 @@
 from microphysics.binned import Binned
 from microphysics.distributions import Exponential, Monodisperse, NormalizedGamma
 from microphysics.falling import Atlas73, PowerLawSpeed
+from microphysics.fields.storms.storm import Storm
 from microphysics.hydrometeor import Hydrometeor
 from microphysics.melting.layer import MeltingLayer
 from microphysics.melting.schemes import Awaka, Masunaga
@@ -32,5 +33,6 @@ __all__ = [
     "PowerLawSpeed",
     "Rain",
     "Snow",
+    "Storm",
     "fit_power_laws",
 ]
