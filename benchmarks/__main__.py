@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.probes import COLUMNS
+from benchmarks.swaths import RAYS, SCANS
 from validation.checks import Check, Unavailable, require_peer
 
 _ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -57,6 +58,22 @@ def _figures() -> Iterator[Check]:
     yield Check("PAMTRA here beside its stored results, worst", peer["worst_error"], "K", 1)
     yield Check("one core beside PAMTRA", one_core / peer["per_second"], "×", low=10_000)
     yield Check("multi-stream beside PAMTRA", exact["one_core"] / peer["per_second"], "×", low=100)
+    yield from _swaths(peer["per_second"])
+
+
+def _swaths(peer_per_second: float) -> Iterator[Check]:
+    small, large = (
+        json.loads(_python("-m", "benchmarks.swaths", size, **_ONE_BLAS_THREAD))
+        for size in ("1", "10")
+    )
+    for name in ("TMI", "PR"):
+        seconds, memory = (f"{name} {measure}" for measure in ("seconds", "bytes"))
+        yield Check(f"{name} over {SCANS} × {RAYS} columns, all cores", small[seconds], "s", 3)
+        yield Check("its peak memory beyond the scene", small[memory] / 1e9, "GB")
+        yield Check("ten times the scene: time", large[seconds] / small[seconds], "×", 12)
+        yield Check("ten times the scene: memory", large[memory] / small[memory], "×", 12)
+    ratio = SCANS * RAYS / small["TMI seconds"] / peer_per_second
+    yield Check("TMI's swath beside PAMTRA's upright columns on one core", ratio, "×")
 
 
 def _streams() -> None:

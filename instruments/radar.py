@@ -1,6 +1,5 @@
 """Radars that look down, whose bands are data."""
 
-import numbers
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, field, replace
 from typing import Any
@@ -10,7 +9,7 @@ import xarray as xr
 from instruments.geometry.orbits import Orbit
 from instruments.geometry.scans import CrossTrackScan, flight_of, geolocation_in
 from instruments.naming import require_distinct_names
-from radtran.core.diagnostics import InputError, require_optional
+from radtran.core.diagnostics import InputError, require_count, require_optional
 from radtran.core.measures import FREQUENCY, INCIDENCE, K_SQUARED, REFLECTIVITY
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
@@ -70,10 +69,7 @@ class Radar(Part):
         require_optional("Radar.orbit", self.orbit, Orbit, 'Orbit("350 km", "35 deg")')
         self._set("bands", tuple(self.bands))
         require_distinct_names("Radar.bands", self.bands, Band, 'Band("W", "94 GHz")')
-        if not (isinstance(self.gate_count, numbers.Integral) and self.gate_count > 0):
-            raise InputError(
-                f"Radar.gate_count={self.gate_count!r} must be a whole number above 0."
-            )
+        require_count("Radar.gate_count", self.gate_count)
 
     def beams(self) -> list[Beam]:
         return [

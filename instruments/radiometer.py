@@ -146,15 +146,13 @@ class Radiometer(Part):
             lead = names.index(sampling or usual)
             scan, cones = (sampling and self.channels[lead].scan) or self.scan, self._cones()
             swath = scan.pixels(flight_of(along, self.orbit, near), cones[lead], near)
-            angles = incidence_of(cones, swath["satellite_altitude"].values[:, np.newaxis])
-            incidence = xr.Variable(("scan", "channel"), angles)
+            altitude = swath["satellite_altitude"].values[:, np.newaxis]
+            incidence = xr.Variable(("scan", "channel"), incidence_of(cones, altitude))
         sizes = {**swath["latitude"].sizes, "channel": len(names)}
-        swath = swath.drop_vars(["incidence", "channel"], errors="ignore").assign_coords(
-            incidence=labelled("incidence", tuple(sizes), incidence.set_dims(sizes).values.copy()),
-            **channel_coords(self.looks()),
-            **self.footprints(swath["satellite_altitude"].values),
-        )
-        return swath.assign_attrs(sensor=self.name)
+        angles = labelled("incidence", tuple(sizes), incidence.set_dims(sizes).values.copy())
+        own = channel_coords(self.looks()) | self.footprints(swath["satellite_altitude"].values)
+        swath = swath.drop_vars(["incidence", "channel"], errors="ignore")
+        return swath.assign_coords(own | {"incidence": angles}).assign_attrs(sensor=self.name)
 
     def footprints(self, altitude: Array) -> dict[str, xr.Variable]:
         """Their sizes (scan, channel), from these altitudes in km."""

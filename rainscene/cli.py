@@ -71,19 +71,32 @@ def simulate(
             "default), turner (with the scaled continuum too) or liebe (1985)."
         ),
     ] = None,
+    swath: Annotated[
+        bool,
+        typer.Option(
+            "--swath",
+            help="Fly over the middle of a gridded scene, with slant paths and beams.",
+        ),
+    ] = False,
+    along: Annotated[
+        Path | None, typer.Option(help="The same, on the pixels or the track of this granule.")
+    ] = None,
     time: Annotated[int | None, typer.Option(help="Only this WRF time step, from 0.")] = None,
     noise_seed: Annotated[
         int | None, typer.Option(min=0, help="Add instrument noise, drawn from this seed.")
     ] = None,
 ) -> None:
-    """Simulate what radiometers and radars see in each column of FILE."""
+    """Simulate what radiometers and radars see in each column of FILE, or from orbit."""
     with _plain_messages() as told:
         from microphysics import MeltingLayer
         from radtran.solvers import solver_named
         from rainscene import simulation
 
-        _check_outputs(file, output, plot)
         instruments = simulation.instruments_named(instrument or ["tmi"])
+        outputs, flown = [output], swath or along is not None
+        if flown:
+            outputs += [output.with_stem(f"{output.stem}_{name}") for name in instruments][1:]
+        _check_outputs([file, along], outputs, plot)
         solver_named(solver)
         model = None if gas is None else simulation.gas_named(gas)
         scene = rainscene.open_scene(
@@ -96,7 +109,11 @@ def simulate(
         for note in scene.atmosphere.notes:
             if not any(note in message for message in told):
                 print(f"note: {note}", file=sys.stderr)
-        _write(simulation.observe(scene, instruments, solver, noise_seed), output, plot)
+        if flown:
+            swaths = simulation.fly(scene, instruments, along, solver, noise_seed)
+            _write_swaths(dict(zip(outputs, swaths, strict=True)), file.name, plot)
+        else:
+            _write(simulation.observe(scene, instruments, solver, noise_seed), output, plot)
 
 
 @app.command()
@@ -105,25 +122,44 @@ def demo(
         Path, typer.Option("--output", "-o", help="The folder to write into.")
     ] = Path("rainscene-demo"),
 ) -> None:
-    """Show a synthetic squall line to TMI and PR. Needs no file."""
+    """Fly TRMM over a synthetic hurricane. Needs no file."""
     with _plain_messages():
-        from rainscene import simulation
-        from rainscene.demo import squall_line
+        from rainscene.demo import hurricane, overpass
 
         output.mkdir(parents=True, exist_ok=True)
-        scene = squall_line()
-        result = simulation.observe(scene, simulation.instruments_named(["tmi", "pr"]))
-        _write(result, output / "demo.nc", output / "demo.png")
+        scene = hurricane()
+        swaths = {output / f"{name}.nc": swath for name, swath in overpass(scene).items()}
+        _write_swaths(swaths, "TRMM over a synthetic hurricane", output / "demo.png")
         scene.save(output / "scene.nc")
         print(f"Wrote {output / 'scene.nc'}, which `rainscene simulate` reads.")
 
 
-def _check_outputs(file: Path, output: Path, plot: Path | None) -> None:
+@app.command()
+def info(
+    files: Annotated[
+        list[Path],
+        typer.Argument(help="Granules, saved swaths or results, and what simulate reads."),
+    ],
+) -> None:
+    """Tell what each file holds."""
+    refused = 0
+    for file in files:
+        try:
+            with _plain_messages():
+                from rainscene.info import described
+
+                print(described(file))
+        except typer.Exit:
+            refused += 1
+    raise typer.Exit(int(refused > 0))
+
+
+def _check_outputs(inputs: list[Path | None], outputs: list[Path], plot: Path | None) -> None:
     from radtran import InputError
     from radtran.files.output import check_destination
 
-    taken = {file.resolve()}
-    for path in filter(None, (output, plot)):
+    taken = {file.resolve() for file in inputs if file}
+    for path in filter(None, (*outputs, plot)):
         check_destination(path)
         if path.resolve() in taken:
             raise InputError(
@@ -139,16 +175,34 @@ def _check_outputs(file: Path, output: Path, plot: Path | None) -> None:
 def _write(result: "xr.Dataset", output: Path, plot: Path | None) -> None:
     from radtran.files import netcdf
 
-    command = shlex.join(["rainscene", *sys.argv[1:]])
-    netcdf.write(result.assign_attrs(history=command), output, "simulation")
+    netcdf.write(result.assign_attrs(history=_command()), output, "simulation")
     quality = result["quality"]
     flagged = f", {bad:,} flagged for missing input" if (bad := int((quality != 0).sum())) else ""
     print(f"Wrote {output}: {quality.size:,} column{'s' * (quality.size != 1)}{flagged}.")
     if plot is not None:
-        from rainscene.plots import save_overview
+        from rainscene.plots import overview, save
 
-        save_overview(result, plot)
+        save(overview(result), plot)
         print(f"Wrote {plot}.")
+
+
+def _write_swaths(swaths: "dict[Path, xr.Dataset]", title: str, plot: Path | None) -> None:
+    from instruments import save_swath
+
+    for path, swath in swaths.items():
+        save_swath(swath.assign_attrs(history=_command()), path)
+        scans, across = swath["latitude"].shape
+        print(f"Wrote {path}: {scans:,} scans of {across} from {swath.attrs['sensor']}.")
+    if plot is not None:
+        from rainscene.plots import save
+        from rainscene.plots.swaths import overpass
+
+        save(overpass(list(swaths.values()), title), plot)
+        print(f"Wrote {plot}.")
+
+
+def _command() -> str:
+    return shlex.join(["rainscene", *sys.argv[1:]])
 
 
 @contextmanager

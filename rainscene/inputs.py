@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from instruments.granules.opening import is_swath
 from microphysics.fields.wrf import is_wrf, read_wrf
 from radtran import Atmosphere, InputError, Scene
 from radtran.core.measures import SURFACE_TEMPERATURE
@@ -54,6 +55,8 @@ def open_scene(
 
 
 def _kind(path: str | os.PathLike[str]) -> str:
+    if is_swath(path):
+        raise InputError(f"{path}: is a swath, and no scene; `rainscene info` describes it.")
     if not netcdf.is_netcdf(path):
         return "soundings"
     with netcdf.reading(path, decode_cf=False) as dataset:

@@ -1,13 +1,15 @@
 """Several instruments' views of one scene, as one dataset."""
 
 import functools
+import itertools
 import re
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import xarray as xr
 
-from instruments import AMSRE, DPR, GMI, PR, SSMI, TMI, Radar, Radiometer
-from radtran import Liebe85, Rosenkranz98, Scene
+from instruments import AMSRE, DPR, GMI, PR, SSMI, TMI, Radar, Radiometer, open_granule
+from radtran import InputError, Liebe85, Rosenkranz98, Scene
 from radtran.core.diagnostics import each_warning_once, require_choice
 from radtran.gas.model import GasModel
 
@@ -79,6 +81,26 @@ def observe(
         **({} if noise_seed is None else {"noise_seed": str(noise_seed)}),
     }
     return merged.assign(quality=quality)
+
+
+def fly(
+    scene: Scene,
+    instruments: dict[str, Radiometer | Radar],
+    along: Path | None,
+    solver: str,
+    noise_seed: int | None,
+) -> list[xr.Dataset]:
+    """Each on its own satellite's orbit, or `along` a granule."""
+    if scene.sizes.get("time", 1) > 1:
+        raise InputError(f"The scene has {scene.sizes['time']} times; choose one with --time.")
+    scene = scene.isel(time=0) if "time" in scene.sizes else scene
+    flight = None if along is None else open_granule(along)
+    seeds = itertools.repeat(None) if noise_seed is None else itertools.count(noise_seed)
+    with each_warning_once():
+        return [
+            scene.observe(instrument, flight, solver=solver, noise_seed=seed, progress=True)
+            for instrument, seed in zip(instruments.values(), seeds, strict=False)
+        ]
 
 
 def _view(

@@ -6,7 +6,19 @@ import sys
 
 from validation.checks import Unavailable
 
-NAMES = ("pamtra", "rt4", "tables", "soundings", "wrf", "viltard", "disdrometer", "bright_band")
+NAMES = (
+    "pamtra",
+    "rt4",
+    "tables",
+    "soundings",
+    "wrf",
+    "viltard",
+    "disdrometer",
+    "bright_band",
+    "granules",
+    "scans",
+    "storms",
+)
 
 
 def main() -> int:

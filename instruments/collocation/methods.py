@@ -1,7 +1,6 @@
 """The ways in which one set of samples is carried to another."""
 
 import functools
-import numbers
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from instruments.collocation import weights
 from instruments.collocation.places import DIAMETER, Samples, Swath, spiral
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError, require_choice
+from radtran.core.diagnostics import InputError, require_choice, require_count
 from radtran.core.quantities import Quantity
 from radtran.swaths import footprints, sphere
 from radtran.swaths.footprints import Footprints
@@ -48,10 +47,7 @@ def transfer(
         km = float(DIAMETER.take("12.5 km" if diameter is None else diameter, "diameter"))
         return _disc(Grid(source.places), target.flat, km / 2)
     if method == "neighbors":
-        if not (
-            isinstance(count := 15 if count is None else count, numbers.Integral) and count > 0
-        ):
-            raise InputError(f"count={count!r} must be a whole number above 0.")
+        require_count("count", count := 15 if count is None else count)
         matrix = weights.neighbors(source.flat, target.flat, int(count))
         if source.places.ndim == 3 and min(source.places.shape[:2]) > 1:
             reached = weights.nearest(Grid(source.places), target.flat).sum(axis=1)
@@ -90,8 +86,8 @@ def _gaussian(grid: Grid, beams: Footprints) -> Transfer:
 def _disc(grid: Grid, centre: Array, radius: float) -> Transfer:
     position = grid.locate(centre)
     axes = np.stack([radius * sphere.direction(centre, angle) for angle in (0, 90)], axis=-2)
-    near = sphere.distance(centre, grid.places.reshape(-1, 3)[position.cell])
-    near = np.flatnonzero(near < radius + grid.spacing.sum())
+    far = sphere.distance(centre, grid.places.reshape(-1, 3)[position.cell])
+    near = np.flatnonzero(far < radius + grid.spacing.sum())
     within, offsets = spiral(_PROBES)
     coverage = np.zeros(len(centre))
     for offset in sphere.scaled(offsets, np.sqrt(within)):

@@ -57,7 +57,7 @@ def samples_in(swath: Swath, label: str) -> Samples:
 def one_channel(swath: Swath, channel: str | None) -> Swath:
     if channel is None:
         return swath
-    names = np.atleast_1d(swath.coords["channel"].values) if "channel" in swath.coords else []
+    names = np.atleast_1d(swath.coords.get("channel", ()))
     require_choice("channel", channel, tuple(map(str, names)))
     return swath.sel(channel=channel) if "channel" in swath.dims else swath
 

@@ -1,6 +1,5 @@
 """Conical and cross-track scans."""
 
-import numbers
 from dataclasses import KW_ONLY
 from typing import Any
 
@@ -9,7 +8,7 @@ import xarray as xr
 
 from instruments.geometry.orbits import Flight, Orbit, State, Track, track_of
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, require_count
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import Part
 from radtran.swaths import sphere
@@ -47,7 +46,8 @@ class ConicalScan(Part):
     every: int = 1
 
     def __post_init__(self) -> None:
-        _require_counts(self, "samples", "every")
+        require_count("ConicalScan.samples", self.samples)
+        require_count("ConicalScan.every", self.every)
 
     def pixels(self, flight: Flight, cone: float, near: Grid | None) -> xr.Dataset:
         """For a cone of this many degrees off nadir. The satellite moves on as it sweeps."""
@@ -81,7 +81,7 @@ class CrossTrackScan(Part):
     beam_width: Parameter = Parameter(Measure("degree", 0.001, 10, "scalar"))
 
     def __post_init__(self) -> None:
-        _require_counts(self, "rays")
+        require_count("CrossTrackScan.rays", self.rays)
 
     @property
     def angles(self) -> Array:
@@ -179,14 +179,6 @@ def _swath(
     incidence = np.broadcast_to(incidence_of(off_nadir, state.altitude), places.shape[:2]).copy()
     coords["incidence"] = labelled("incidence", ("scan", dim), incidence)
     return xr.Dataset(coords=coords, attrs={"flight": repr(flight)})
-
-
-def _require_counts(scan: Part, *names: str) -> None:
-    for name in names:
-        if not (isinstance(count := getattr(scan, name), numbers.Integral) and count > 0):
-            raise InputError(
-                f"{type(scan).__name__}.{name}={count!r} must be a whole number above 0."
-            )
 
 
 def geolocation_in(swath: xr.Dataset) -> xr.Dataset:

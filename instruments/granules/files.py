@@ -69,7 +69,7 @@ class Hdf5(GranuleFile):
     def _opened(self) -> Any:
         import h5py
 
-        return h5py.File(self.path, "r", locking=False)
+        return h5py.File(self.path, "r")
 
     def _contents(self, handle: Any) -> tuple[Any, dict[str, tuple[int, ...]]]:
         shapes: dict[str, Any] = {}

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import DTypeLike
 
 from instruments.geometry.scans import geolocation
 from instruments.granules.files import GranuleFile
@@ -104,12 +103,10 @@ class Group:
     def geolocation(self, nadir: Array, altitude: Array) -> dict[str, xr.Variable]:
         return geolocation(self.dims[1], self.time, self.places, nadir[:, None], nadir, altitude)
 
-    def variable(
-        self, name: str, read: Reader, inner: dict[str, int] | None = None, dtype: DTypeLike = None
-    ) -> xr.Variable:
+    def variable(self, name: str, read: Reader, inner: dict[str, int] | None = None) -> xr.Variable:
         attrs: dict[str, Any] = {**OF_RADARS, **labels.ATTRIBUTES}[name]
         flags = attrs.get("flag_values", attrs.get("flag_masks"))
-        dtype = dtype or (np.float32 if flags is None else flags.dtype)
+        dtype = np.float32 if flags is None else flags.dtype
         data = lazily((*self.shape, *(inner or {}).values()), dtype, read)
         return xr.Variable((*self.dims, *(inner or {})), data, dict(attrs))
 

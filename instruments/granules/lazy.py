@@ -12,7 +12,7 @@ Reader = Callable[[slice], np.ndarray]
 
 
 def lazily(shape: tuple[int, ...], dtype: DTypeLike, read: Reader) -> Any:
-    array = indexing.LazilyIndexedArray(_Scans(shape, dtype, read))
+    array: Any = indexing.LazilyIndexedArray(_Scans(shape, dtype, read))
     return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))
 
 

@@ -36,6 +36,7 @@ class Rays:
             status = group.read(name).reshape(group.shape[0], 1, -1)
             self.missing |= status & 1 > 0
             self.suspect |= status != 0
+        self._in_all_bands = np.logical_and.reduce(self.missing, axis=-1)
 
     def variables(self, fields: Sequence[Field], by_band: bool = True) -> dict[str, xr.Variable]:
         found = {field: self.group.first_of(field.sources) for field in fields}
@@ -53,8 +54,8 @@ class Rays:
                 inner["gate" if size > 3 else "band"] = size
 
         def decoded(scans: slice) -> np.ndarray:
-            values, missing = read(scans), self.missing[scans]
-            missing = missing if "band" in inner else missing.all(axis=-1)
+            values = read(scans)
+            missing = (self.missing if "band" in inner else self._in_all_bands)[scans]
             if "gate" in inner:
                 values, missing = values[:, :, ::-1], missing[:, :, np.newaxis]
             return np.where(missing, blank, values)
@@ -67,7 +68,7 @@ class Rays:
     def dataset(self, variables: dict[str, xr.Variable], offset: str = "") -> xr.Dataset:
         group = self.group
         flags = np.select([self.missing, self.suspect], [Quality.MISSING_INPUT, Quality.SUSPECT])
-        flags = np.where(self.missing.all(axis=-1), flags[..., 0], flags.max(axis=-1) & ~1)
+        flags = np.where(self._in_all_bands, flags[..., 0], flags.max(axis=-1) & ~1)
         swath = xr.Dataset(variables, group.geolocation(self.nadir, self.altitude))
         swath.coords["incidence"] = labelled("incidence", group.dims, self.incidence)
         swath.coords["quality"] = labelled("quality", group.dims, flags.astype(np.int16))

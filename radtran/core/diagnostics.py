@@ -1,6 +1,7 @@
 """Errors and warnings about what the user gave."""
 
 import inspect
+import numbers
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -64,6 +65,11 @@ def require_kind(name: str, value: object, kind: type, example: str) -> None:
 def require_optional(name: str, value: object, kind: type, example: str) -> None:
     if value is not None:
         require_kind(name, value, kind, example)
+
+
+def require_count(name: str, value: object) -> None:
+    if not (isinstance(value, numbers.Integral) and int(value) > 0):
+        raise InputError(f"{name}={value!r} must be a whole number above 0.")
 
 
 def _depth_of_user_code() -> int:

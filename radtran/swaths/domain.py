@@ -110,34 +110,42 @@ class Domain:
         first = np.floor((at - reach).min(axis=0)).clip(0, last).astype(int)
         stop = np.ceil((at + reach).max(axis=0)).clip(0, last).astype(int) + 1
         rows, columns = np.mgrid[first[0] : stop[0], first[1] : stop[1]]
-        index = dict(zip([*self.dims, *self.cases], [rows, columns, *case], strict=True))
-        layout = self._columns.layout
-        numbers = np.ravel_multi_index([index[dim] for dim in layout.dims], layout.shape).ravel()
-        missing, blocks = ~self.grid.known[rows, columns].ravel(), []
-        slot, filled = np.full(numbers.size, -1), 0
-        for block in pieces(numbers.size, self._columns.block_size):
-            values, gaps = self._columns.gather(numbers[block])
-            if gaps.all():
-                continue
+        slot, filled = np.full(rows.size, -1), 0
+        stores: list[Array] = []
+        by_column: list[Values] = []
+        for places, values in self._blocks(case, rows.ravel(), columns.ravel()):
             air, optics, _ = self.scene.layers(self.frequency, values, self.orders)
             found = air.height_edge.T, air.temperature_edge.T, fields(optics, values).T
-            if not blocks:
-                kept = [np.empty((numbers.size, *array.shape[1:])) for array in found]
-            own = np.arange(filled, filled := filled + len(found[0]))
-            for store, array in zip(kept, found, strict=True):
-                store[own[0] : filled] = array
-            slot[block][~gaps] = own
-            blocks.append({name: value for name, value in values.items() if value.ndim == 1})
-        if not blocks:
+            stores = stores or [np.empty((rows.size, *array.shape[1:])) for array in found]
+            for store, array in zip(stores, found, strict=True):
+                store[filled : filled + places.size] = array
+            slot[places], filled = filled + np.arange(places.size), filled + places.size
+            by_column.append({name: value for name, value in values.items() if value.ndim == 1})
+        if not stores:
             return None
-        slot[missing] = -1
-        flat = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
-        return Volume(slot.reshape(rows.shape), *kept), flat, first
+        joined = {name: np.concatenate([each[name] for each in by_column]) for name in by_column[0]}
+        return Volume(slot.reshape(rows.shape), *stores), joined, first
 
     def leaves(self, at: Array, slope: Array, *senses: int) -> np.ndarray:
-        """Whether paths go beyond the grid low enough to matter."""
+        """Whether paths end beyond the grid, or go beyond it low enough to matter.
+
+        A sense of 1 follows them toward the satellite, and −1 along their reflection.
+        """
         ends = np.stack([at + sense * _STORM_TOP * slope for sense in (0, *senses)])
-        return ((ends < -0.5) | (ends > np.subtract(self.grid.shape, 0.5))).any(axis=(0, -1))
+        beyond = (ends < -0.5) | (ends > np.subtract(self.grid.shape, 0.5))
+        return np.asarray(beyond.any(axis=(0, -1)))
+
+    def _blocks(
+        self, case: tuple[int, ...], rows: np.ndarray, columns: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, Values]]:
+        """The complete ones among some cells: their positions, and their values."""
+        index = dict(zip([*self.dims, *self.cases], [rows, columns, *case], strict=True))
+        layout, placed = self._columns.layout, np.flatnonzero(self.grid.known[rows, columns])
+        numbers = np.ravel_multi_index([index[dim] for dim in layout.dims], layout.shape)
+        for block in pieces(placed.size, self._columns.block_size):
+            values, gaps = self._columns.gather(numbers[placed[block]])
+            if not gaps.all():
+                yield placed[block][~gaps], values
 
 
 def run_tiles(work: Callable[[Any], None], tiles: Sequence[Any], progress: str | None) -> None:

@@ -23,7 +23,7 @@ from radtran.solvers.base import Medium, Solver
 from radtran.swaths import footprints, sphere
 from radtran.swaths.domain import Domain, Ground, judged, run_tiles, warn_if_empty
 from radtran.swaths.footprints import Footprints
-from radtran.swaths.grid import Grid, Nearby
+from radtran.swaths.grid import Grid, Nearby, Position
 from radtran.swaths.labels import labelled
 from radtran.swaths.paths import Paths, Volume, traced
 
@@ -99,8 +99,8 @@ def observe(
     warn_if_empty(tb)
     radiometry.add_noise(tb, looks, noise_seed)
     dims = (*domain.cases, *swath["latitude"].dims, "channel")
-    result = swath.assign(tb=labelled("tb", dims, tb))
-    return domain.labelled(result, labelled("quality", dims, quality)).assign_attrs(
+    swath = swath.assign(tb=labelled("tb", dims, tb))
+    return domain.labelled(swath, labelled("quality", dims, quality)).assign_attrs(
         solver=repr(solver)
     )
 
@@ -220,7 +220,7 @@ def _through_beams(
     stays = np.ones((*tb.shape[:2], 1))
     stays[*part.T, 0] = ~domain.leaves(at, lattice.of_parts(lattice.slope, lattice.cells), 1, -1)
     inside = pixels.position.inside
-    position = type(pixels.position)(*(array[inside] for array in pixels.position))
+    position = Position(*(array[inside] for array in pixels.position))
     alike: dict[bytes, list[int]] = {}
     for n, look in enumerate(lattice.looks):
         alike.setdefault(np.stack(pixels.beams(look)[2:]).tobytes(), []).append(n)

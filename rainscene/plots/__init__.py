@@ -21,9 +21,9 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def save_overview(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     with replacing(path) as partial:
-        overview(result).savefig(partial, format=picture_format(path), dpi=110)
+        figure.savefig(partial, format=picture_format(path), dpi=110)
 
 
 def overview(result: xr.Dataset) -> Figure:

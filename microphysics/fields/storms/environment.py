@@ -21,11 +21,12 @@ class Environment:
     """One storm's draw of lapse rate and dryness, over a sea of `sst` kelvin."""
 
     def __init__(self, sst: float, warmth: Array | float, random: np.random.Generator) -> None:
-        self._lapse = 4.9 + 0.02 * (300 - sst) + random.uniform(-0.45, 0.45)
+        self._lapse = 5.0 + 0.02 * (300 - sst) + random.uniform(-0.55, 0.55)
+        contrast = np.interp(sst, [282, 302], [1, 0.2])  # fronts are weak over warm seas
         self._ground = np.maximum(
-            sst - random.uniform(0.3, 1.8) + np.atleast_2d(warmth), _COLDEST_GROUND
+            sst - random.uniform(0.3, 1.8) + contrast * np.atleast_2d(warmth), _COLDEST_GROUND
         )
-        self._dryness = random.uniform(0.2, 0.45) + 0.2 * float(step(np.array(sst - 300.5), 2))
+        self._dryness = random.uniform(0.15, 0.45) + 0.22 * float(step(np.array(sst - 300.5), 2))
         coldest = np.interp(sst, [280, 302], [218, 196])
         self.freezing_level, self.tropopause = map(self._height_of, (FREEZING, coldest))
         cooling = self._lapse * EDGES + _STEEPENING * EDGES**2
@@ -39,9 +40,9 @@ class Environment:
 
     def vapor_density(self, moist: Array, cloudy: Array) -> Array:
         """`moist` (y, x) dampens the clear air. Where `cloudy` is 1, it is saturated."""
-        clear = self._dryness + (0.8 - self._dryness) * np.exp(-((MIDDLES / 2.2) ** 2))
+        clear = self._dryness + (0.78 - self._dryness) * np.exp(-((MIDDLES / 2.2) ** 2))
         over_ice = np.exp(0.0095 * np.minimum(self.temperature - FREEZING, 0))
-        humidity = (clear + (0.95 - clear) * moist[..., np.newaxis]) * over_ice
+        humidity = (clear + (0.88 - clear) * moist[..., np.newaxis]) * over_ice
         pressure = (humidity + (1 - humidity) * cloudy) * moisture.saturation_pressure(
             self.temperature
         )

@@ -30,18 +30,18 @@ def hurricane(canvas: Canvas) -> Plan:
     radius, angle = np.hypot(canvas.ahead, canvas.along), np.arctan2(canvas.along, canvas.ahead)
     side, outside = 1 + draw(0.2, 0.5) * np.cos(angle), step(radius - 0.8 * eye, 0.12 * eye)
     wall = bump(radius - eye * (1 + 0.06 * canvas.noise(40)), 0.28 * eye) * side
-    winding = angle + np.log(radius / eye + 0.1) / math.tan(math.radians(draw(13, 19)))
-    bands = ((1 + np.cos(2 * winding + 0.5 * canvas.noise(90))) / 2) ** 2
+    winding = angle + np.log(radius / eye + 0.1) / math.tan(math.radians(draw(16, 22)))
+    bands = ((1 + np.cos(2 * winding + 0.5 * canvas.noise(90))) / 2) ** 3
     bands *= step(radius - 1.8 * eye, 12) * bump(radius, 260) * side
-    shield = outside * bump(radius, 3.6 * eye) * side
+    shield = outside * bump(radius, 2.8 * eye) * side
     showers = canvas.cells(8, 2.4 - 2.3 * bands) * step(radius - 1.5 * eye, 5)
     rankine = np.minimum(radius / eye, np.sqrt(eye / (radius + 1e-9)))
     return Plan(
         wind=np.hypot(strongest * rankine * bump(radius, 450), 3) * canvas.factor(30, 0.08),
         moisture=0.35 + 0.55 * bump(radius, 280),
         cloud=_low_cloud(canvas, 0.08 + 0.15 * shield),
-        convective=_trimmed(30 * wall * canvas.factor(12, 0.45), 2) + 9 * showers**1.5,
-        stratiform=_trimmed((5 * shield + 3 * bands) * canvas.factor(22, 0.6), 0.35),
+        convective=_trimmed(24 * wall * canvas.factor(12, 0.45), 2) + 9 * showers**1.5,
+        stratiform=_trimmed((5 * shield + 4 * bands) * canvas.factor(20, 0.5), 0.5),
         anvil=0.25 * outside * bump(radius, 220) * canvas.factor(60, 0.4),
         vigor=(0.3 + 0.6 * wall + 0.3 * bands) * canvas.factor(15, 0.2),
     )
@@ -59,10 +59,8 @@ def squall_line(canvas: Canvas) -> Plan:
         wind=_breeze(canvas) + draw(4, 9) * bump(ahead + 8, 22) * ends,
         moisture=0.15 + 0.7 * bump(ahead + width, 2 * width) * np.sqrt(ends),
         cloud=_low_cloud(canvas, 0.05 + 0.1 * line),
-        convective=_trimmed(draw(10, 20) * line * canvas.factor(10, 0.75), 2) + 7 * showers**1.5,
-        stratiform=_trimmed(
-            draw(1.5, 3.5) * region * step(-ahead, 6) * canvas.factor(30, 0.65), 0.2
-        ),
+        convective=_trimmed(draw(8, 16) * line * canvas.factor(10, 0.75), 2) + 7 * showers**1.5,
+        stratiform=_trimmed(draw(1, 2.7) * region * step(-ahead, 6) * canvas.factor(15, 0.85), 0.2),
         anvil=0.3 * bump(ahead + width / 2, 2 * width) * ends * canvas.factor(60, 0.5),
         vigor=(0.2 + 0.65 * bump(ahead + 4, 16) * ends + 0.25 * region) * canvas.factor(15, 0.25),
     )
@@ -80,7 +78,7 @@ def frontal(canvas: Canvas) -> Plan:
         moisture=0.1 + 0.85 * np.maximum(warm * bump(ahead, 4 * width), shield),
         cloud=_low_cloud(canvas, 0.05 + 0.15 * warm),
         convective=draw(3, 9) * line + 5 * showers**1.5,
-        stratiform=_trimmed(draw(1.2, 3) * shield * canvas.factor(24, 0.8, stretch=3), 0.25),
+        stratiform=_trimmed(draw(0.9, 2.4) * shield * canvas.factor(14, 0.9, stretch=3), 0.25),
         anvil=0.25 * bump(ahead - 1.5 * width, 1.5 * width) * canvas.factor(70, 0.5),
         vigor=(0.2 + 0.2 * shield) * canvas.factor(20, 0.3),
         warmth=draw(1, 4.5) * warm - draw(0.5, 3) * (1 - warm),

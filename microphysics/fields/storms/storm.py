@@ -1,5 +1,6 @@
 """A synthetic storm as the parts of a scene."""
 
+import functools
 import numbers
 from collections.abc import Callable
 from dataclasses import KW_ONLY, replace
@@ -9,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from microphysics.distributions import Exponential, NormalizedGamma
+from microphysics.falling import PowerLawSpeed
 from microphysics.fields.storms.canvas import Canvas
 from microphysics.fields.storms.environment import EDGES, Environment
 from microphysics.fields.storms.plans import PLANS
@@ -29,9 +31,11 @@ from radtran.swaths.grid import LATITUDE, LONGITUDE, laid_out
 Kind = TypeVar("Kind", bound=Hydrometeor)
 
 _MOST_CELLS = 1500  # along a side; some 10 GB
-_SATURATING = 0.03  # g m-3 of cloud, from which a layer is saturated
+_SATURATING = 0.15  # g m-3 of cloud, from which a layer is saturated
 _TRACE = 1e-3  # mm h-1
 _MELTING_DEPTH = 500.0  # m
+# Snow's default speed of half a metre a second would hold twice the mass that radiometers see.
+_SNOW = functools.partial(Snow, fall_speed=PowerLawSpeed(11.72, 0.41))
 _NOTE = "The storm is synthetic: drawn from random fields, and not from a cloud model."
 
 
@@ -138,14 +142,14 @@ class _Drawing:
         return [
             CloudWater(self._array(water.cloud, "g m-3")),
             made(Rain, NormalizedGamma, water.rain, water.rain_n0, top=top),
-            made(Snow, Exponential, water.snow, water.snow_n0, bottom=freezing),
+            made(_SNOW, Exponential, water.snow, water.snow_n0, bottom=freezing),
             made(Graupel, Exponential, water.graupel, water.graupel_n0, bottom=freezing),
         ]
 
     def _fields(self, storm: Storm, water: Profiles, air: Environment, wind: Any) -> xr.Dataset:
         def path(species: Hydrometeor) -> Array:
-            limits = (species.bottom, species.top)
-            limits = [None if x is None else x.values[..., np.newaxis] / 1000 for x in limits]
+            ends = species.bottom, species.top
+            limits = [None if x is None else x.values[..., np.newaxis] / 1000 for x in ends]
             depth = np.diff(np.clip(EDGES, *limits), axis=-1)
             return (species.parameters()["content"].values * depth).sum(axis=-1)
 

@@ -1,0 +1,100 @@
+"""What a file holds, in a few lines."""
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from instruments import open_granule
+from instruments.granules.opening import is_swath
+from radtran.files import netcdf
+from rainscene.inputs import open_scene
+
+
+def described(path: str | os.PathLike[str]) -> str:
+    if is_swath(path):
+        with open_granule(path) as swath:
+            return "\n".join([f"{path}: {swath.attrs.get('title', 'a swath')}", *_about(swath)])
+    if netcdf.is_netcdf(path):
+        with netcdf.reading(path) as result:
+            if result.attrs.get(netcdf.KIND) == "simulation":
+                netcdf.check_format(result, "simulation")
+                return "\n".join([f"{path}: {result.attrs['title']}", *_about(result)])
+    return f"{path}: {open_scene(path)!r}"
+
+
+def _about(dataset: xr.Dataset) -> Iterator[str]:
+    rows = {"size": ", ".join(f"{dim} {size:,}" for dim, size in dataset.sizes.items())}
+    if "time" in dataset.coords and dataset["time"].dtype.kind == "M":
+        rows["time"] = _period(dataset["time"].values)
+    if {"latitude", "longitude"} <= set(dataset.coords):
+        rows["latitude"] = _range(dataset["latitude"].values, "°N")
+        rows["longitude"] = _longitudes(dataset["longitude"].values)
+    for name in ("channel", "band"):
+        if name in dataset.coords:
+            rows[f"{name}s"] = " ".join(np.atleast_1d(dataset[name].values))
+    rows |= {key: dataset.attrs[key] for key in ("orbit", "sampling") if dataset.attrs.get(key)}
+    if len(files := dataset.attrs.get("files", "").splitlines()) > 1:
+        rows["read with"] = ", ".join(files[1:])
+    if "quality" in dataset.variables:
+        rows["quality"] = _flags(dataset["quality"])
+    rows |= {
+        str(name): _summary(array) for name, array in dataset.data_vars.items() if name != "quality"
+    }
+    width = max(map(len, rows))
+    for name, text in rows.items():
+        yield f"  {name:<{width}}  {text}"
+
+
+def _summary(array: xr.DataArray) -> str:
+    """Profiles are left unread, since an orbit's would take gigabytes."""
+    unit, meaning = array.attrs.get("units", "1"), array.attrs.get("long_name", "")
+    if "gate" in array.dims:
+        return f"by gate{'' if unit == '1' else f', {unit}'}: {meaning}"
+    if "flag_meanings" in array.attrs:
+        return _flags(array)
+    return _range(array.values, "" if unit == "1" else f" {unit}")
+
+
+def _flags(array: xr.DataArray) -> str:
+    values, attrs = array.values, array.attrs
+    if "flag_masks" in attrs:
+        counts = [np.count_nonzero(values & mask) for mask in np.atleast_1d(attrs["flag_masks"])]
+    else:
+        counts = [np.count_nonzero(values == code) for code in attrs["flag_values"]]
+    found = zip(attrs["flag_meanings"].split(), counts, strict=True)
+    return ", ".join(f"{name} {100 * n / values.size:.3g}%" for name, n in found if n) or "all good"
+
+
+def _range(values: np.ndarray, unit: str) -> str:
+    known = values[np.isfinite(values)]
+    if not known.size:
+        return "no data" if np.isnan(values).all() else "no echo"
+    gaps = np.isnan(values).mean()
+    return (
+        f"{known.min():.5g} to {known.max():.5g}{unit}"
+        + f"; no data in {100 * gaps:.3g}%" * bool(gaps)
+    )
+
+
+def _longitudes(values: np.ndarray) -> str:
+    """Eastward from the end of the widest gap, so that the date line is no edge."""
+    known = np.unique(np.round(values[np.isfinite(values)], 2))
+    if not known.size:
+        return "no data"
+    gaps = np.diff(known, append=known[0] + 360)
+    last = int(gaps.argmax())
+    return (
+        "all round"
+        if gaps[last] < 1
+        else f"{known[(last + 1) % known.size]:g} to {known[last]:g}°E"
+    )
+
+
+def _period(times: np.ndarray) -> str:
+    known = times[~np.isnat(times)]
+    if not known.size:
+        return "no data"
+    ends = (str(time.astype("M8[s]")).replace("T", " ") for time in (known.min(), known.max()))
+    return f"{' to '.join(ends)} UTC"

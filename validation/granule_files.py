@@ -1,0 +1,26 @@
+"""The real granules, by a few letters of their names."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from instruments import open_granule
+from radtran import InputWarning
+from validation.checks import Unavailable, data_file
+
+BRISBANE_KU, BRISBANE_PR, HABANA = "2A-CS-*Ku*", "2A-RW-*2A25*", "1C.GPM.GMI*20210311*"
+
+
+def path_of(pattern: str) -> Path:
+    found = sorted(data_file("granules").glob(pattern))
+    if not found:
+        raise Unavailable(f"no granule is named like {pattern}")
+    return found[0]
+
+
+def granule(pattern: str, **options: Any) -> xr.Dataset:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*only fill values", InputWarning)
+        return open_granule(path_of(pattern), **options)
