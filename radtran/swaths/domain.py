@@ -139,9 +139,11 @@ class Domain:
         self, case: tuple[int, ...], rows: np.ndarray, columns: np.ndarray
     ) -> Iterator[tuple[np.ndarray, Values]]:
         """The complete ones among some cells: their positions, and their values."""
-        index = dict(zip([*self.dims, *self.cases], [rows, columns, *case], strict=True))
+        index: dict[Hashable, Any] = dict(
+            zip([*self.dims, *self.cases], [rows, columns, *case], strict=True)
+        )
         layout, placed = self._columns.layout, np.flatnonzero(self.grid.known[rows, columns])
-        numbers = np.ravel_multi_index([index[dim] for dim in layout.dims], layout.shape)
+        numbers = np.ravel(np.ravel_multi_index([index[dim] for dim in layout.dims], layout.shape))
         for block in pieces(placed.size, self._columns.block_size):
             values, gaps = self._columns.gather(numbers[placed[block]])
             if not gaps.all():

@@ -46,17 +46,25 @@ def profiles(plan: Plan, air: Environment, canvas: Canvas) -> Profiles:
     is_convective = convective > stratiform
     above = np.maximum(MIDDLES - freezing, 0)
 
+    # Over 1 a km, rain evaporates as it falls; under 1, it collects cloud.
+    aloft = (0.97 * varying(30, 0.13)) ** (np.minimum(MIDDLES, freezing) - MIDDLES[0])
+
     top = _cell_top(convective, vigor, freezing, tropopause) * varying(10, 0.1)
     top = np.minimum(top, np.where(vigor > 0, tropopause, np.maximum(freezing - 0.25, 2.5)))
-    cells = convective * _taper(MIDDLES, top) * np.exp(-above / (0.6 + 2.4 * vigor))
+    cells = (
+        convective * np.sqrt(aloft) * _taper(MIDDLES, top) * np.exp(-above / (0.6 + 2.4 * vigor))
+    )
     liquid = np.clip(1 - above / _SUPERCOOLED, 0, 1)
     liquid = np.where(is_convective, liquid, 1.0 * (EDGES[:-1] < freezing))
     frozen = np.where(is_convective, 1 - liquid, 1.0 * (EDGES[1:] > freezing))
 
-    growth = varying(30, 0.13) * 0.97  # per km of height: over 1, rain evaporates as it falls
-    sheet = stratiform * growth ** (np.minimum(MIDDLES, freezing) - MIDDLES[0])
     depth = tropopause - freezing
-    sheet = sheet * np.exp(-above / (0.16 * depth * varying(50, 0.5))) * _taper(above, 0.9 * depth)
+    sheet = (
+        stratiform
+        * aloft
+        * np.exp(-above / (0.16 * depth * varying(50, 0.5)))
+        * _taper(above, 0.9 * depth)
+    )
     outflow = anvil * bump(above - 0.4 * depth, 0.2 * depth) * _taper(above, depth)
     rimed = np.minimum(0.06 * varying(35, 0.9), 0.8)
 
@@ -68,13 +76,13 @@ def profiles(plan: Plan, air: Environment, canvas: Canvas) -> Profiles:
         )
     )
     share = convective / (convective + stratiform + 1e-9)
-    small_drops = np.where(top < freezing + 0.5, 2.2e7, 8e6)
+    small_drops = np.where(top < freezing + 0.5, 2e7, 6e6)
     return Profiles(
         rain=sheet * (EDGES[:-1] < freezing) + cells * liquid,
         snow=(sheet * (1 - rimed) + outflow) * (EDGES[1:] > freezing) + 0.2 * cells * frozen,
         graupel=sheet * rimed * (EDGES[1:] > freezing) + 0.8 * cells * frozen,
         cloud=cloud * (air.temperature > FREEZING - 30),
-        rain_n0=small_drops**share * 5e6 ** (1 - share) * varying(25, 0.75),
+        rain_n0=small_drops**share * 3.8e6 ** (1 - share) * varying(25, 0.75),
         snow_n0=2.5e7 * varying(40, 0.6),
         graupel_n0=2e7 * varying(25, 0.7),
         is_convective=is_convective,
