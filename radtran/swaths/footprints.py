@@ -1,5 +1,6 @@
 """Means of a gridded field over elliptical footprints."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from radtran.swaths.grid import Grid, Position
 
 SIGMAS_PER_WIDTH = math.sqrt(8 * math.log(2))  # a Gaussian's full width at half power
 REACH = 3.7  # standard deviations; a thousandth of the beam lies beyond
+_SLANT_SCALE = 1.0  # km; keeps that cost near 0.1 K in a hurricane
 _BLOCK = 512
 
 
@@ -37,8 +39,13 @@ class Means(NamedTuple):
 
 
 def splits_for(grid: Grid, width: float) -> tuple[int, int]:
-    """Into how many parts each side of a cell is cut, so that two span a footprint's width."""
-    rows, columns = np.ceil(2 * grid.spacing / width - 0.05).clip(1).astype(int)
+    """Into how many parts each side of a cell is cut, for a footprint `width` km wide.
+
+    Two parts must span it. A slant path can also be misplaced by half a part, at a cost that goes
+    as the part's square over the width.
+    """
+    part = min(width / 2, math.sqrt(width * _SLANT_SCALE))
+    rows, columns = np.ceil(grid.spacing / part - 0.05).clip(1).astype(int)
     return int(rows), int(columns)
 
 
@@ -55,8 +62,10 @@ def gaussian_means(
 def disc_means(
     grid: Grid, fields: Array, centre: Array, radii: Array, position: Position
 ) -> tuple[Array, Array]:
-    """Over the cells whose centres lie within `radii` (n, 2, 3), and the share that is not NaN."""
-    sums = _sums(grid, (1, 1), fields, radii, centre, position, 1.0, 0.0)
+    """Plain means of the cells centred within `radii` (n, 2, 3), and the share not NaN."""
+    alike = copy.copy(grid)
+    alike.area = np.ones(grid.shape)
+    sums = _sums(alike, (1, 1), fields, radii, centre, position, 1.0, 0.0)
     return sums.value, sums.known / (sums.on_grid[:, np.newaxis] + 1e-300)
 
 

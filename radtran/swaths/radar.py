@@ -1,11 +1,14 @@
 """A radar's swath over a 3-D scene.
 
-Each ray is a bundle of parallel paths, attenuated one by one and then averaged in linear Z. The
-echo passes through the antenna twice, so its weights are those of the beam squared.
+Each ray is a bundle of parallel paths, one for each part of a cell that its beam reaches. They are
+attenuated one by one and then averaged in linear Z. The echo passes through the antenna twice, so
+its weights are those of the beam squared.
 """
 
+import functools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -31,6 +34,24 @@ _COARSEST, _REACH = 1.2, 3.5  # standard deviations of the two-way beam
 _BLOCK = 1024  # paths
 
 
+class _Bundle(NamedTuple):
+    """Paths, in the order of their rays."""
+
+    ray: np.ndarray
+    at: Array
+    slope: Array
+    gain: Array
+
+    def of_rays(self, rays: slice) -> "_Bundle":
+        own = slice(*np.searchsorted(self.ray, [rays.start, rays.stop]))
+        return _Bundle(self.ray[own] - rays.start, self.at[own], self.slope[own], self.gain[own])
+
+    def share(self, chosen: np.ndarray) -> Array:
+        return np.bincount(self.ray, self.gain * chosen) / (
+            np.bincount(self.ray, self.gain) + 1e-300
+        )
+
+
 class _Bundles:
     """The paths of every ray that meets the scene, in rows and columns of its grid."""
 
@@ -47,17 +68,19 @@ class _Bundles:
         self.cosine = np.cos(angle, dtype=float)
         self.unaimed = np.isnan(angle + self.axes.sum(axis=(1, 2)))
         self.inside = inside & ~self.unaimed
-        sigma = np.nanmedian(beams.width) / SIGMAS_PER_WIDTH / math.sqrt(2)
-        step = min(_COARSEST, grid.spacing.min() / sigma / 2)
-        line = step * np.arange(-(_REACH // step), _REACH // step + 1)
-        offsets = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
-        self.offsets = offsets[np.hypot(*offsets.T) <= _REACH]
-        self.gain = np.exp(-(self.offsets**2).sum(axis=1) / 2)
+        sigma = np.median(beams.width[~self.unaimed]) / SIGMAS_PER_WIDTH / math.sqrt(2)
+        self.splits = np.ceil(grid.spacing / (_COARSEST * sigma))
 
-    def paths(self, rays: np.ndarray) -> tuple[Array, Array]:
-        """Where they reach sea level, and their slopes: (ray, path, 2)."""
-        at = self.centre[rays, np.newaxis] + self.offsets @ self.axes[rays]
-        return at, np.broadcast_to(self.slope[rays, np.newaxis], at.shape)
+    def paths(self, rays: np.ndarray) -> _Bundle:
+        """A part weighs as the beam's mean over it, which is nearly a slightly wider beam."""
+        axes, centre = self.axes[rays], self.centre[rays, np.newaxis]
+        spread = axes.mT @ axes + np.diag(1 / (12 * self.splits**2))
+        reach = np.ceil(_REACH * np.sqrt(spread.max(axis=0).diagonal()) * self.splits)
+        around = np.mgrid[-reach[0] : reach[0] + 1, -reach[1] : reach[1] + 1].reshape(2, -1).T
+        at = (np.floor((centre + 0.5) * self.splits) + around + 0.5) / self.splits - 0.5
+        squared = sphere.dot((at - centre) @ np.linalg.inv(spread), at - centre)
+        ray, part = np.nonzero(squared <= _REACH**2)
+        return _Bundle(ray, at[ray, part], self.slope[rays][ray], np.exp(-squared[ray, part] / 2))
 
 
 def observe(
@@ -119,25 +142,24 @@ def _case(
 
     def run(tile: np.ndarray) -> None:
         rays = inside[tile]
-        at, slope = bundles.paths(rays)
-        gain = bundles.gain * ~domain.leaves(at, slope)
-        staying[rays] = ~domain.leaves(at, slope, 1) @ bundles.gain / bundles.gain.sum()
-        every = at.reshape(-1, 2), slope.reshape(-1, 2)
-        if (found := domain.volume(case, *every, lambda *block: _fields(beams, *block))) is None:
+        whole = bundles.paths(rays)
+        staying[rays] = whole.share(~domain.leaves(whole.at, whole.slope, 1))
+        whole = whole._replace(gain=whole.gain * ~domain.leaves(whole.at, whole.slope))
+        fields = functools.partial(_fields, beams)
+        if (found := domain.volume(case, whole.at, whole.slope, fields)) is None:
             return
         volume, values, corner = found
-        for block in pieces(rays.size, max(1, _BLOCK // bundles.gain.size)):
-            own, weight = rays[block], gain[block].ravel()
-            sights = (at[block] - corner).reshape(-1, 2), slope[block].reshape(-1, 2)
-            paths = traced(volume, *sights, np.arange(2 * len(beams)))
+        for block in pieces(rays.size, max(1, _BLOCK * rays.size // whole.ray.size)):
+            own, bundle = rays[block], whole.of_rays(block)
+            paths = traced(volume, bundle.at - corner, bundle.slope, np.arange(2 * len(beams)))
             used = paths.complete
-            ray = np.arange(own.size).repeat(bundles.gain.size)[used]
-            missing[own] = 1 - np.bincount(ray, weight[used], own.size) / gain[block].sum(axis=1)
+            missing[own] = 1 - bundle.share(used)
             if used.any():
+                ray, gain = bundle.ray[used], bundle.gain[used]
                 echoes = _echoes(domain, radar, paths.only(used), values, bundles.cosine[own][ray])
                 for band, (gates, ground) in enumerate(echoes):
-                    profiles[:, own, :, band] = _means(gates, ray, weight[used], own.size)
-                    surface[:, own, band] = _means(ground, ray, weight[used], own.size)[..., 0].T
+                    profiles[:, own, :, band] = _means(gates, ray, gain, own.size)
+                    surface[:, own, band] = _means(ground, ray, gain, own.size)[..., 0].T
 
     run_tiles(run, domain.tiles(bundles.cell[inside], bundles.slope[inside]), radar.name * progress)
     usable, quality = judged(bundles.inside, staying, missing, bundles.unaimed)

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -7,12 +8,14 @@ from matplotlib.image import imread
 from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
-from instruments import GMI, PR, TMI
+from instruments import GMI, PR, TMI, open_granule
 from microphysics import MeltingLayer
 from radtran import Scene
 from rainscene import open_scene
 from rainscene.cli import app
 from surfaces import Land, Ocean
+from tests.granule_files import header, radar_group, write_hdf5
+from tests.grids import uniform
 from tests.radtran.test_soundings import LEVELS, table, wyoming
 from tests.scenes import storm
 from tests.wrf_files import wrf_dataset
@@ -29,14 +32,52 @@ def has_a_picture(name):
     return imread(name)[..., :3].std() > 0.05
 
 
-def test_the_demo_writes_a_scene_that_gives_its_result(run):
+def test_the_demo_flies_trmm_over_a_hurricane(run):
     result = run("demo -o out")
     assert result.exit_code == 0
     assert "warning" not in result.stderr
-    written, scene = xr.load_dataset("out/demo.nc"), Scene.load("out/scene.nc")
-    assert_allclose(written.tb, scene.brightness_temperature(TMI()))
-    assert written.tb.sel(channel="85V").min() < 200 < written.tb.sel(channel="10H").max()
+    tmi, pr = (open_granule(f"out/{name}.nc").load() for name in ("tmi", "pr"))
+    assert tmi.tb.sel(channel="85V").min() < 200
+    assert tmi.tb.sel(channel="10H").max() > 170
+    assert pr.z_attenuated.max() > 40
+    assert "synthetic" in pr.attrs["comment"]
+    assert Scene.load("out/scene.nc")["rain"].content.max() > 1
     assert has_a_picture("out/demo.png")
+
+
+def test_instruments_fly_over_a_scene_and_along_a_swath(run):
+    scene = uniform()
+    scene.save("grid.nc")
+    assert (
+        run(
+            "simulate grid.nc --swath --instrument pr --instrument tmi -o a.nc --plot a.png"
+        ).exit_code
+        == 0
+    )
+    assert_allclose(open_granule("a.nc").pia, scene.observe(PR()).pia)
+    assert_allclose(open_granule("a_tmi.nc").tb, scene.observe(TMI()).tb)
+    assert has_a_picture("a.png")
+    assert run("simulate grid.nc --along a.nc --instrument dpr-ka -o b.nc").exit_code == 0
+    assert_allclose(open_granule("b.nc").latitude, open_granule("a.nc").latitude)
+    assert "named twice" in run("simulate grid.nc --along a.nc -o a.nc").stderr
+    assert "no place on the Earth" in run("simulate scene.nc --swath -o c.nc").stderr
+
+
+def test_info_describes_each_file_and_goes_on_after_a_bad_one(run):
+    write_hdf5("ku", header("2AKu", "DPR"), {"FS": radar_group()})
+    run("simulate scene.nc -o out.nc")
+    result = run("info ku absent scene.nc out.nc")
+    assert (result.exit_code, len(result.stderr.splitlines())) == (1, 1)
+    for words in (
+        "2AKu version V07A",
+        "2015-01-01 00:00:00",
+        "0 to 2.5 mm h-1",
+        "stratiform 16.3%",
+        "rain: Rain",
+        "Simulated TMI",
+    ):
+        assert words in result.stdout
+    assert re.search(r"longitude +178\.\d+ to -178\.\d+°E", result.stdout)
 
 
 def test_wrf_output_to_maps(run):

@@ -1,0 +1,335 @@
+import numba
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from instruments import AMSRE, DPR, GMI, PR, SSMI, TMI, Orbit
+from microphysics import Graupel, Rain
+from radtran import Atmosphere, InputError, InputWarning, Scene
+from radtran.core.parts import map_arrays
+from radtran.swaths import domain
+from radtran.swaths.paths import Volume, traced
+from surfaces import Ocean, Specular
+from tests.grids import (
+    KM_PER_DEGREE,
+    POLAR,
+    TANGENT,
+    along_and_across,
+    black,
+    blob,
+    clear_air,
+    crawl,
+    east_north,
+    fitted_gaussian,
+    having,
+    plane,
+    uniform,
+)
+from tests.scenes import Grey, along, inverse_planck, planck, profiles, storm, tropics
+
+
+def patchy(count=20, spacing=5.0):
+    content = plane(count, spacing, unit="g m-3")
+    return content.copy(data=np.random.default_rng(0).exponential(0.5, content.shape))
+
+
+@pytest.mark.parametrize("radiometer", [TMI(), GMI(), SSMI(), AMSRE()], ids=lambda r: r.name)
+def test_a_uniform_scene_gives_the_column_result(radiometer):
+    scene = uniform().drop("snow")
+    column = scene.isel(y=0, x=0).brightness_temperature(radiometer)
+    miss = abs(scene.observe(radiometer).tb - column.variable)
+    assert miss.count() >= column.size
+    assert miss.max() < 1e-6
+
+
+@pytest.mark.parametrize("solver", ["eddington", "multistream"])
+@pytest.mark.parametrize("reflection", ["specular", "facets"])
+def test_so_it_does_with_any_solver_and_sea(solver, reflection):
+    scene, tmi = (
+        uniform(4, surface=Ocean("300 K", reflection=reflection)),
+        TMI().select("37V", "37H"),
+    )
+    column = scene.isel(y=0, x=0).brightness_temperature(tmi, solver=solver)
+    assert abs(scene.observe(tmi, solver=solver).tb - column.variable).max() < 1e-6
+
+
+def test_a_uniform_scene_gives_each_ray_the_column_at_its_angle():
+    scene = uniform(12, 25.0)
+    swath = scene.observe(DPR(), POLAR.replace(altitude="407 km"))
+    scan = swath.isel(scan=swath.sizes["scan"] // 2)
+    columns = scene.isel(y=0, x=0).reflectivity(
+        DPR(incidence=xr.DataArray(scan.incidence.variable))
+    )
+    assert scan.incidence.max() > 18
+    for name in (*columns.data_vars, "height"):
+        assert_allclose(scan[name].transpose(*columns[name].dims), columns[name], atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("radiometer", "channel", "length", "width"),
+    [
+        (TMI(), "10H", 63, 37),
+        (TMI(), "19V", 30, 18),
+        (TMI(), "21V", 23, 18),
+        (TMI(), "37V", 16, 9),
+        (TMI(), "85V", 7, 5),
+        (TMI(boosted=True), "37V", 18.4, 10.35),
+        (GMI(), "10V", 32.1, 19.4),
+        (GMI(), "166V", 6.3, 4.1),
+        (SSMI(), "85V", 15, 13),
+        (AMSRE(), "36V", 14.4, 8.2),
+    ],
+)
+def test_a_hot_spot_gives_back_the_footprint_turned_with_the_look(
+    radiometer, channel, length, width
+):
+    ground = plane(71, width / 8, 200.0)
+    ground[35, 35] = 400
+    track = crawl(-250, altitude=radiometer.orbit.altitude)
+    swath = black(ground).observe(radiometer.select(channel), track, sampling=channel)
+    found = fitted_gaussian(swath, swath.tb[..., 0] - 200)
+    assert_allclose(found[:2], [length, width], rtol=0.015)
+    assert abs(found[2]) < 0.02 * length
+
+
+def test_footprints_grow_with_altitude():
+    ground = plane(61, 1.5, 200.0)
+    ground[30, 30] = 400
+    swath = black(ground).observe(TMI().select("37V"), crawl(altitude="420 km"))
+    assert_allclose(fitted_gaussian(swath, swath.tb[..., 0] - 200)[:2], [19.2, 10.8], rtol=0.015)
+
+
+@pytest.mark.parametrize("height", [5000, 12_000])
+@pytest.mark.parametrize("east", [0, 300])
+def test_ice_aloft_appears_farther_from_the_satellite(height, east):
+    air, shape = blob(height)
+    ice = Graupel(having("g m-3", 20 * shape.extinction))
+    scene = Scene(air, Specular(1, "300 K"), [ice])
+    swath = scene.observe(TMI().select("85V"), crawl(east), sampling="85V")
+    shift = fitted_gaussian(swath, 300 - swath.tb[..., 0])[2]
+    assert shift == pytest.approx(-height / 1000 * TANGENT, abs=0.5)  # half a cell
+
+
+@pytest.mark.parametrize("solver", ["eddington", "multistream"])
+def test_a_mirror_shows_a_cloud_again_on_the_near_side(solver):
+    air, cloud = blob(10_000)
+    scene = Scene(air, Specular(0.25, "300 K"), [cloud]).isel(x=slice(28, 53), y=slice(14, 67))
+    swath = scene.observe(TMI().select("85V"), crawl(), sampling="85V", solver=solver)
+    sky, ground, warm = planck(85.5, np.array([2.73, 300, 240]))
+    clear = 0.25 * ground + 0.75 * sky
+    signal = planck(85.5, swath.tb[..., 0].values) - clear
+    near = along_and_across(swath)[0] > 0
+    assert fitted_gaussian(swath, signal * near)[2] == pytest.approx(10 * TANGENT, rel=0.02)
+    ratio = np.nansum(signal * near) / np.nansum(signal * ~near)
+    assert ratio == pytest.approx(0.75 * (warm - sky) / (warm - clear), rel=0.05)
+
+
+def test_high_ground_is_displaced_too():
+    grid = plane(61, 1.0)
+    hot = 200 + 50 * np.exp(-(grid.x**2 + grid.y**2) / 8)
+    scene = Scene(clear_air([4000, 5000]), Specular(1, having("K", hot)))
+    swath = scene.observe(TMI().select("85V"), crawl(), sampling="85V")
+    assert fitted_gaussian(swath, swath.tb[..., 0] - 200)[2] == pytest.approx(-4 * TANGENT, abs=0.5)
+
+
+def test_a_partly_filled_beam_is_colder_than_its_mean_rain():
+    """Emission saturates, so by Jensen's inequality the same water shows less in patches."""
+    grid, tmi = plane(48, 3.0), TMI().select("19H")
+    blocks = ((grid.x // 6 + grid.y // 6) % 2).astype(float)
+
+    def centre(content):
+        scene = Scene(tropics(), Ocean("300 K"), [Rain(having("g m-3", content), top="1 km")])
+        tb = scene.observe(tmi).tb
+        return float(tb.where(tb.quality == 0).mean())
+
+    clear, even, heavy, patches = map(centre, (0 * grid, 1.5 * grid, 3 * grid, 3 * blocks))
+    assert (clear + heavy) / 2 < patches < even - 5
+
+
+def test_the_radar_averages_linear_z_over_its_two_way_beam():
+    grid = plane(41, 0.5, 0.0)
+    grid[20, 20] = 1e-3
+    scene = Scene(clear_air(), Ocean("300 K"), [Grey("0 km^-1", backscatter=having("km-1", grid))])
+    radar = PR(sensitivity="-inf dBZ", gate_count=2)
+    radar = radar.replace(scan=radar.scan.replace(step="0.1 deg"))
+    swath = scene.observe(radar, crawl())
+    linear, width = 10 ** (swath.ze[..., 0].values / 10), 4.337 / np.sqrt(2)
+    km = np.hypot(*east_north(swath)).values
+    filled = 10 ** (float(scene.isel(y=20, x=20).reflectivity(radar).ze[0]) / 10)
+    expected = filled * 0.25 / (np.pi / np.log(16) * width**2) * 2 ** (-4 * (km / width) ** 2)
+    assert_allclose(linear[km < 2.5], expected[km < 2.5], rtol=0.02)
+    spread = np.nansum(linear * km**2) / np.nansum(linear)
+    assert np.sqrt(4 * np.log(2) * spread) == pytest.approx(width, rel=0.03)
+
+
+def test_a_half_filled_ray_attenuates_each_half_by_itself():
+    grid = plane(40, 0.5)
+    rain = Rain(having("g m-3", 3.0 * grid * (grid.x > 0)), top="4 km")
+    scene = Scene(tropics(gas=None), Ocean("300 K"), [rain])
+    ray = scene.observe(PR(), crawl()).isel(ray=24)
+    ray, full = ray.isel(scan=ray.sizes["scan"] // 2), scene.isel(y=0, x=-1).reflectivity(PR())
+    assert_allclose(ray.z_attenuated[:16], full.z_attenuated[:16] - 3.01, atol=0.05)
+    assert ray.pia == pytest.approx(
+        -10 * np.log10((1 + 10 ** (-float(full.pia) / 10)) / 2), abs=0.05
+    )
+
+
+def test_an_off_nadir_ray_meets_high_echo_nearer_the_track():
+    air, cloud = blob(12_000)
+    scene = Scene(air, Ocean("300 K"), [cloud.replace(backscatter=cloud.extinction)])
+    swath = scene.observe(PR(sensitivity="-inf dBZ"), crawl(-90))
+    echo, angle = (10 ** (swath.ze / 10)).sum("gate"), np.radians(swath.incidence)
+    shift, expected = (
+        float((echo * x).sum() / echo.sum()) for x in (east_north(swath)[0], 12 * np.tan(angle))
+    )
+    assert shift == pytest.approx(expected, abs=0.25)
+    assert expected > 3
+
+
+@pytest.mark.parametrize("instrument", [TMI(), PR()], ids=lambda i: i.name)
+@pytest.mark.parametrize("latitude", [10, 88.5])
+def test_the_date_line_changes_nothing(instrument, latitude):
+    def seen(longitude):
+        def placed(array):
+            if "x" not in array.dims:
+                return array
+            east = longitude + array.x / KM_PER_DEGREE / np.cos(np.radians(latitude))
+            north = latitude + array.y / KM_PER_DEGREE
+            return array.assign_coords(latitude=north, longitude=(east + 180) % 360 - 180)
+
+        return map_arrays(storm(rain=patchy(13)), placed).observe(instrument, POLAR)
+
+    here, there = seen(0), seen(180)
+    assert there.longitude.min() < -175 < 175 < there.longitude.max()
+    for name in (*here.data_vars, "quality"):
+        assert_allclose(there[name], here[name], atol=1e-4)
+
+
+@pytest.mark.parametrize("instrument", [TMI(), PR()], ids=lambda i: i.name)
+def test_the_order_of_axes_tiles_and_threads_changes_nothing(instrument, monkeypatch):
+    scene = storm(rain=patchy())
+    expected = scene.observe(instrument)
+    monkeypatch.setattr(domain, "_TILE_SIDES", (3, 7))
+    monkeypatch.setattr(numba, "get_num_threads", lambda: 1)
+    xr.testing.assert_equal(scene.observe(instrument), expected)
+    turned = storm(tropics(np.arange(12_000.0, -1, -1000)), rain=patchy()[::-1].transpose("x", "y"))
+    xr.testing.assert_allclose(turned.observe(instrument), expected)
+
+
+@pytest.mark.parametrize("spacing", [4, 12])
+def test_coarse_cells_look_like_the_same_cells_cut_finer(spacing):
+    coarse, fine = patchy(96 // spacing, spacing), plane(96, 1.0, unit="g m-3")
+    fine = fine.copy(data=np.kron(coarse, np.ones((spacing, spacing))))
+    one, other = (Scene(tropics(), Ocean("300 K"), [Rain(x, top="4 km")]) for x in (coarse, fine))
+    tmi = TMI().select("10H", "19H", "37H", "85H")
+    assert (one.observe(tmi).tb - other.observe(tmi).tb).std(["scan", "pixel"]).max() < 0.5
+    assert (one.observe(PR()).pia - other.observe(PR()).pia).std() < 0.05
+
+
+def test_the_edge_is_flagged_as_far_as_each_beam_reaches():
+    swath = black(plane(50, 4.0, 280.0)).observe(TMI(), POLAR)
+    east, north = (abs(km.values) for km in east_north(swath))
+    margin = 100 - np.maximum(east, north)
+    for channel, safe, hanging in (("10V", 76, 30), ("85V", 22, 4)):
+        one = swath.sel(channel=channel)
+        assert set(one.quality.values[margin > safe]) == {0}
+        assert set(one.quality.values[margin < hanging]) == {2}
+        assert_allclose(one.tb.values[margin > 0.1], 280)
+        assert np.isnan(one.tb.values[margin < -0.1]).all()
+
+
+@pytest.mark.parametrize("instrument", [TMI().select("85V"), PR()], ids=lambda i: i.name)
+def test_missing_columns_spoil_only_the_footprints_on_them(instrument):
+    rain = plane(30, 4.0, 0.5, "g m-3")
+    whole = storm(rain=rain).observe(instrument)
+    rain[12:18, 12:18] = np.nan
+    holed = storm(rain=rain).observe(instrument)
+    km, name = np.hypot(*east_north(holed)).values, "tb" if "tb" in holed else "pia"
+    assert np.isnan(holed[name].values[km < 8]).all()
+    assert set(holed.quality.values[km < 8].ravel()) == {1}
+    assert not (holed.quality.values[km > 45] & 1).any()
+    assert_allclose(holed[name].fillna(whole[name]), whole[name])
+    with pytest.warns(InputWarning, match="all NaN"):
+        storm(rain=rain * np.nan).observe(instrument)
+
+
+@pytest.mark.parametrize("instrument", [TMI().select("19H", "37V"), PR()], ids=lambda i: i.name)
+def test_other_dimensions_are_sweeps(instrument):
+    scene = storm(surface=Ocean("300 K", along("wind", [3, 12], "m/s", True)), rain=patchy(8))
+    both = scene.observe(instrument)
+    for wind in (3, 12):
+        xr.testing.assert_allclose(both.sel(wind=wind), scene.sel(wind=wind).observe(instrument))
+
+
+def test_emissivity_may_differ_by_channel():
+    emissivity = xr.DataArray([0.9, 0.4], {"channel": ["19V", "19H"]}, "channel")
+    scene = Scene(clear_air(), Specular(emissivity, plane(6, 9.0, 300, "K")))
+    radiance = emissivity * planck(19.35, 300) + (1 - emissivity) * planck(19.35, 2.73)
+    seen = scene.observe(TMI().select("19V", "19H")).tb.mean(["scan", "pixel"])
+    assert_allclose(seen, inverse_planck(19.35, radiance))
+
+
+def test_noise_is_seeded_and_added_after_the_beam():
+    scene, tmi = black(plane(40, 10.0, 280.0)), TMI().select("10V")
+    noisy = scene.observe(tmi, noise_seed=1).tb
+    assert noisy.std() == pytest.approx(0.63, rel=0.1)
+    assert_array_equal(noisy, scene.observe(tmi, noise_seed=1).tb)
+
+
+@given(st.integers(0, 2**32), st.floats(-1, 1), st.floats(-1, 1), st.booleans())
+def test_a_path_holds_what_small_steps_along_it_meet(seed, down, across, reflected):
+    random = np.random.default_rng(seed)
+    edges = np.sort(random.uniform(0, 9000, (49, 6)))
+    edges[:, 0], edges[:, -1] = 0, 9000
+    fields, at = random.uniform(0, 1, (49, 5, 1)), random.uniform(2, 4, (1, 2))
+    volume = Volume(np.arange(49).reshape(7, 7), edges, 300 - edges / 200, fields)
+    slope = np.array([[down, across]]) / 2000
+    path = traced(volume, at, slope, np.arange(1), reflected=reflected)
+    z = np.arange(0.25, 9000, 0.5)
+    cell = np.rint(at + (-1 if reflected else 1) * z[:, None] * slope).clip(0, 6).astype(int) @ [
+        7,
+        1,
+    ]
+    met = fields[cell, (edges[cell] < z[:, None]).sum(axis=1) - 1, 0]
+    assert path.fields[0, :, 0] @ np.diff(path.height_edge[:, 0]) == pytest.approx(
+        met.sum() / 2, abs=3
+    )
+    assert_allclose(path.temperature_edge, 300 - path.height_edge / 200)
+
+
+def test_columns_of_different_layers_meet_at_their_heights():
+    """The same absorbing slab, cut into layers that differ from one column to the next."""
+    grid = plane(10, 3.0)
+    jitter = grid.copy(data=np.random.default_rng(0).uniform(-400, 400, grid.shape))
+    edges = along("edge", [0, 2000, 4000, 6000]) + jitter * along("edge", [0, 1, 1, 0])
+    plain = profiles([0, 2000, 4000, 6000], lapse=0)
+    air = Atmosphere(**plain | {"height_edge": having("m", edges)}, gas=None)
+    scene = Scene(air, Specular(0.5, "300 K"), [Grey("0.05 km^-1")])
+    passed = np.exp(-0.3 / np.cos(np.radians(52.8)))
+    expected = planck(37, 300) - 0.5 * passed**2 * (planck(37, 300) - planck(37, 2.73))
+    assert abs(scene.observe(TMI().select("37V")).tb - inverse_planck(37, expected)).max() < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("scene", "arguments", "words"),
+    [
+        (storm(), [TMI()], "no place on the Earth"),
+        (uniform().isel(y=0), [TMI()], "two dimensions"),
+        (uniform(), [TMI], "give one like TMI"),
+        (uniform(), [TMI(looking="up")], "must look down"),
+        (uniform(), [TMI(), "orbit"], "give an Orbit"),
+        (
+            uniform(),
+            [PR(), Orbit("350 km", "35 deg", latitude="30 deg", longitude="0 deg")],
+            "No pixel",
+        ),
+        (uniform(), [TMI(incidence=along("a", [50, 53], "deg"))], "one value a channel"),
+        (uniform(surface=Ocean(along("time", [290, 300], "K"))), [TMI()], r"isel\(time=0\)"),
+    ],
+)
+def test_what_cannot_be_flown_is_refused(scene, arguments, words):
+    with pytest.raises(InputError, match=words):
+        scene.observe(*arguments)
