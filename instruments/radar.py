@@ -13,8 +13,7 @@ from radtran.core.diagnostics import InputError, require_count, require_optional
 from radtran.core.measures import FREQUENCY, INCIDENCE, K_SQUARED, REFLECTIVITY
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
-from radtran.protocols import Beam
-from radtran.swaths.grid import Grid
+from radtran.protocols import Beam, Region
 
 
 class Band(Part):
@@ -84,7 +83,7 @@ class Radar(Part):
         ]
 
     def swath(
-        self, along: Any = None, *, sampling: str | None = None, near: Grid | None = None
+        self, along: Any = None, *, sampling: str | None = None, near: Region | None = None
     ) -> xr.Dataset:
         """Where it looks, as coordinates (scan, ray); see `Scene.observe`."""
         if self.scan is None:

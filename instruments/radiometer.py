@@ -21,9 +21,8 @@ from radtran.core.diagnostics import InputError, require_choice, require_optiona
 from radtran.core.measures import FREQUENCY, INCIDENCE
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part, describe
-from radtran.protocols import Look
+from radtran.protocols import Look, Region
 from radtran.radiometry import channel_coords, for_channel
-from radtran.swaths.grid import Grid
 from radtran.swaths.labels import labelled
 
 _FOOTPRINT = Measure("km", 0.01, 1000, "scalar")
@@ -124,7 +123,7 @@ class Radiometer(Part):
         return list(self.__dict__["_looks"])
 
     def swath(
-        self, along: Any = None, *, sampling: str | None = None, near: Grid | None = None
+        self, along: Any = None, *, sampling: str | None = None, near: Region | None = None
     ) -> xr.Dataset:
         """Where it looks, as coordinates (scan, pixel, channel); see `Scene.observe`.
 
@@ -142,17 +141,17 @@ class Radiometer(Part):
             incidence = self._incidence_in(swath)
         else:
             require_choice("sampling", sampling, (None, *names))
-            usual = min(self.channels, key=lambda channel: channel.scan is not None).name
-            lead = names.index(sampling or usual)
-            scan, cones = (sampling and self.channels[lead].scan) or self.scan, self._cones()
-            swath = scan.pixels(flight_of(along, self.orbit, near), cones[lead], near)
+            lead = names.index(sampling or min(self.channels, key=_coarse_first).name)
+            own = None if sampling is None else self.channels[lead].scan
+            flight, cones = flight_of(along, self.orbit, near), self._cones()
+            swath = (own or self.scan).pixels(flight, cones[lead], near)
             altitude = swath["satellite_altitude"].values[:, np.newaxis]
             incidence = xr.Variable(("scan", "channel"), incidence_of(cones, altitude))
         sizes = {**swath["latitude"].sizes, "channel": len(names)}
         angles = labelled("incidence", tuple(sizes), incidence.set_dims(sizes).values.copy())
-        own = channel_coords(self.looks()) | self.footprints(swath["satellite_altitude"].values)
+        labels = channel_coords(self.looks()) | self.footprints(swath["satellite_altitude"].values)
         swath = swath.drop_vars(["incidence", "channel"], errors="ignore")
-        return swath.assign_coords(own | {"incidence": angles}).assign_attrs(sensor=self.name)
+        return swath.assign_coords(labels | {"incidence": angles}).assign_attrs(sensor=self.name)
 
     def footprints(self, altitude: Array) -> dict[str, xr.Variable]:
         """Their sizes (scan, channel), from these altitudes in km."""
@@ -208,3 +207,7 @@ class Radiometer(Part):
             f"incidence={' and '.join(angles)}",
             f"looking={self.looking!r}",
         ]
+
+
+def _coarse_first(channel: Channel) -> tuple[bool, float]:
+    return channel.scan is not None, float(channel.frequency)

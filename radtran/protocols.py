@@ -9,13 +9,13 @@ on several threads at once.
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+import numpy as np
 import xarray as xr
 
 from radtran.air.layers import Air
 from radtran.core.columns import Values
 from radtran.core.compiled import Array
 from radtran.optics import Optics
-from radtran.swaths.grid import Grid
 
 
 @runtime_checkable
@@ -143,12 +143,20 @@ class ActiveInstrument(Protocol):
     def beams(self) -> Sequence[Beam]: ...
 
 
+class Region(NamedTuple):
+    """A circle that holds a scene, and the scene's time if it has one."""
+
+    centre: Array  # as in `radtran.swaths.sphere`
+    radius: float  # km
+    time: np.datetime64 | None
+
+
 @runtime_checkable
 class Scanning(Protocol):
     """An instrument that sweeps out a swath."""
 
     def swath(
-        self, along: Any, *, sampling: str | None = None, near: Grid | None = None
+        self, along: Any, *, sampling: str | None = None, near: Region | None = None
     ) -> xr.Dataset:
         """Where it looks, as the coordinates of `radtran.swaths.labels`.
 

@@ -10,7 +10,7 @@ import xarray as xr
 from radtran.contents import Contents
 from radtran.core.columns import Columns, Values, within
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError, each_warning_once
+from radtran.core.diagnostics import InputError, each_warning_once, seeded
 from radtran.core.layout import Layout
 from radtran.optics import ABSORPTION, FORWARD, SCATTERING
 from radtran.protocols import Look, PassiveInstrument, Surface
@@ -115,7 +115,7 @@ def channel(look: Look, seen: Callable[[float], Array]) -> Array:
 
 def add_noise(tb: Array, looks: Sequence[Look], seed: int | None) -> None:
     if seed is not None:
-        tb += np.random.default_rng(seed).normal(0, [look.noise for look in looks], tb.shape)
+        tb += seeded(seed).normal(0, [look.noise for look in looks], tb.shape)
 
 
 def _distinct_angles(looks: Sequence[Look]) -> tuple[dict[str, xr.DataArray], list[str]]:

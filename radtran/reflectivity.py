@@ -12,6 +12,7 @@ from radtran.contents import Contents
 from radtran.core.columns import Columns, Values, within
 from radtran.core.compiled import Array
 from radtran.core.constants import DB_PER_NEPER, LIGHT_SPEED
+from radtran.core.diagnostics import seeded
 from radtran.core.quantities import to_decibels
 from radtran.optics import BACKSCATTER
 from radtran.protocols import ActiveInstrument, Backscattering, Beam
@@ -123,7 +124,7 @@ def _observe(
 def add_noise(results: dict[str, Array], beams: Sequence[Beam], seed: int | None) -> None:
     if seed is None:
         return
-    random = np.random.default_rng(seed)
+    random = seeded(seed)
     for name in ("z_attenuated", "sigma0_attenuated"):
         if name in results:
             results[name] += random.normal(0, [beam.noise for beam in beams], results[name].shape)

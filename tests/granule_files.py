@@ -21,9 +21,7 @@ _TIME_PARTS = {
 def pixels(instrument, scans, sampling=None, longitude=180):
     place = {"latitude": "10 deg", "longitude": f"{longitude} deg", "time": "2014-12-31T23:59:59"}
     orbit = instrument.orbit.replace(**place)
-    swath = instrument.swath(orbit, sampling=sampling)
-    first = int(np.searchsorted(swath.time, orbit.epoch)) - scans // 2
-    return swath.isel(scan=slice(first, first + scans))
+    return instrument.swath(orbit, sampling=sampling).sel(scan=np.arange(scans) - scans // 2)
 
 
 def header(algorithm, sensor=None, version="V07A"):

@@ -61,9 +61,7 @@ def _flown_like(
         longitude=f"{float(middle['satellite_longitude'])} deg",
         ascending=bool(latitude[-1] > latitude[0]),
     )
-    swath = instrument.swath(orbit, sampling=sampling)
-    first = int(np.searchsorted(swath["time"].values, orbit.epoch)) - scans // 2
-    return swath.isel(scan=slice(first, first + scans))
+    return instrument.swath(orbit, sampling=sampling).sel(scan=np.arange(scans) - scans // 2)
 
 
 def _measures(swath: xr.Dataset, sampling: str | None) -> dict[str, float]:

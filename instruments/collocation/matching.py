@@ -1,6 +1,5 @@
 """One instrument's values on another's pixels."""
 
-from collections.abc import Hashable
 from typing import TypeVar
 
 import numpy as np
@@ -11,10 +10,23 @@ from instruments.collocation.methods import Transfer, transfer
 from instruments.collocation.places import Samples, Swath, coords_on, one_channel, samples_in
 from radtran.core.diagnostics import InputError, warn
 from radtran.core.quantities import Quantity
+from radtran.swaths.grid import Nearby
 from radtran.swaths.labels import labelled
 
 Source = TypeVar("Source", xr.DataArray, xr.Dataset)
 
+_LABELS = {
+    "channel": (
+        "channel",
+        "frequency",
+        "polarization",
+        "incidence",
+        "footprint_length",
+        "footprint_width",
+    ),
+    "band": ("band", "radar_frequency", "gate_length"),
+    "height": ("height",),
+}
 _HALF = 0.5 - 1e-9
 _LONGEST_WAIT = np.timedelta64(15, "m")
 
@@ -30,9 +42,9 @@ def collocate(
 ) -> Source:
     """The values of `source` on the pixels of `target`. Both need `latitude` and `longitude`.
 
-    Reflectivity is averaged as linear Z, and a type gives its commonest class. The coordinate
-    `coverage` is the share of each footprint that lies on the source's grid. The result is NaN
-    where that is under a half, or where most of what it covers is NaN.
+    Reflectivity is averaged as linear Z, a type gives its commonest class, and true or false a
+    fraction. `quality` has the source's flags. `coverage` is the share of each footprint that lies
+    on the source's grid; the result is NaN where that is under a half, or is mostly NaN.
 
     Parameters
     ----------
@@ -41,30 +53,30 @@ def collocate(
         `diameter`. "disc": the plain mean of the samples in a `diameter` of 12.5 km (Viltard et
         al. 2006). "voronoi": the plain mean of the samples to which the pixel is nearest (Gopalan
         et al. 2010). "nearest": the nearest sample. "linear": between the samples around.
-        "neighbors": a mean of the nearest `count` of 15, weighted by distance.
+        "neighbors": a mean of the nearest `count` of 15, weighted by distance; a `diameter` lets
+        it reach beyond the source, to fill a gap.
     """
     given, wanted = samples_in(source, "source"), samples_in(target, "target")
     target = one_channel(target, channel)
     way = transfer(method, given, wanted, target, diameter, count)
-    _warn_if_apart(source, target, way)
+    _warn_if_apart(source, given, target, wanted, way)
     return carried(source, given, target, wanted, way)
 
 
 def carried(
     source: Source, given: Samples, target: Swath, wanted: Samples, way: Transfer
 ) -> Source:
-    own = {
-        name: coord
-        for name, coord in source.coords.variables.items()
-        if not set(coord.dims) & set(given.dims)
-    }
-    coverage = labelled("coverage", wanted.dims, way.coverage.reshape(wanted.places.shape[:-1]))
-    coords: dict[Hashable, xr.Variable] = {**coords_on(target, wanted.dims), "coverage": coverage}
-    if "channel" in own:
-        coords = {n: c for n, c in coords.items() if not str(n).startswith(("footprint", "incid"))}
-    coords |= own
-    if "height" in source.coords and "height" not in own:
-        coords["height"] = _moved(source.coords["height"], given, wanted, way)
+    coords = coords_on(target, wanted.dims)
+    for label, names in _LABELS.items():
+        if label in source.coords:  # the target's would be taken for the values' own
+            coords = {name: coord for name, coord in coords.items() if name not in names}
+    for name, coord in source.coords.items():
+        if not set(coord.dims) & set(given.dims):
+            coords.setdefault(name, coord.variable)
+        elif name in ("height", "quality"):
+            coords[name] = _moved(coord, given, wanted, way)
+    coverage = way.coverage.reshape(wanted.places.shape[:-1])
+    coords["coverage"] = labelled("coverage", wanted.dims, coverage)
     if isinstance(source, xr.DataArray):
         return xr.DataArray(_moved(source, given, wanted, way), coords, name=source.name)
     placed = [n for n in source.data_vars if set(given.dims) <= set(source[n].dims)]
@@ -77,20 +89,24 @@ def _moved(array: xr.DataArray, given: Samples, wanted: Samples, way: Transfer) 
     if clash := [dim for dim in rest if dim in wanted.dims]:
         raise InputError(f"source and target mean different things by {clash[0]!r}; rename one.")
     values = array.variable.set_dims(given.sizes | rest).values.reshape(len(given.flat), -1)
-    fields, restored = averaging(array, values)
+    fields, restored, attrs = averaging(array, values)
     means, known = way.means(fields)
     means[(known < _HALF) | (way.coverage < _HALF)[:, np.newaxis]] = np.nan
     sizes = wanted.sizes | rest
-    return xr.Variable(tuple(sizes), restored(means).reshape(*sizes.values()), array.attrs)
+    return xr.Variable(tuple(sizes), restored(means).reshape(tuple(sizes.values())), attrs)
 
 
-def _warn_if_apart(source: Swath, target: Swath, way: Transfer) -> None:
-    if not (way.coverage >= _HALF).any():
+def _warn_if_apart(
+    source: Swath, given: Samples, target: Swath, wanted: Samples, way: Transfer
+) -> None:
+    covered = np.flatnonzero(way.coverage >= _HALF)
+    if not covered.size:
         warn("source and target do not overlap; the result is all NaN.")
         return
-    times = [np.ravel(x.coords["time"].values) for x in (source, target) if "time" in x.coords]
-    times = [t[~np.isnat(t)] for t in times if t.dtype.kind == "M"]
-    if len(times) == 2 and all(t.size for t in times):
-        wait = max(t.min() for t in times) - min(t.max() for t in times)
-        if wait > _LONGEST_WAIT:
-            warn(f"source and target were seen {wait.astype('m8[m]')} apart; rain moves on.")
+    theirs, ours = given.times(source), wanted.times(target)
+    if theirs is not None and ours is not None:
+        covered = covered[:: 1 + covered.size // 1000]
+        waits = abs(theirs[Nearby(given.flat).nearest(wanted.flat[covered])[0]] - ours[covered])
+        if (late := waits[waits > _LONGEST_WAIT]).size:
+            hours = late.max() / np.timedelta64(1, "h")
+            warn(f"source and target were seen up to {hours:,.1f} hours apart; rain moves on.")

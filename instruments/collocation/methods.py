@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from instruments.collocation import weights
 from instruments.collocation.places import DIAMETER, Samples, Swath, spiral
@@ -13,9 +14,10 @@ from radtran.core.diagnostics import InputError, require_choice, require_count
 from radtran.core.quantities import Quantity
 from radtran.swaths import footprints, sphere
 from radtran.swaths.footprints import Footprints
-from radtran.swaths.grid import Grid
+from radtran.swaths.grid import Grid, Nearby
 
 METHODS = ("gaussian", "disc", "voronoi", "nearest", "linear", "neighbors")
+_VILTARDS_DISC = 12.5  # km
 _PROBES = 32  # points at which a disc is tested for lying on the source
 
 
@@ -35,28 +37,34 @@ def transfer(
     count: int | None,
 ) -> Transfer:
     require_choice("method", method, METHODS)
-    for name, value, takers in (
-        ("diameter", diameter, METHODS[:2]),
-        ("count", count, METHODS[-1:]),
-    ):
-        if value is not None and method not in takers:
-            raise InputError(f"{name}={value!r} does not apply to the method {method!r}.")
-    if method == "gaussian":
-        return _gaussian(Grid(source.places), beams_of(target, swath, diameter))
-    if method == "disc":
-        km = float(DIAMETER.take("12.5 km" if diameter is None else diameter, "diameter"))
-        return _disc(Grid(source.places), target.flat, km / 2)
-    if method == "neighbors":
-        require_count("count", count := 15 if count is None else count)
-        matrix = weights.neighbors(source.flat, target.flat, int(count))
-        if source.places.ndim == 3 and min(source.places.shape[:2]) > 1:
-            reached = weights.nearest(Grid(source.places), target.flat).sum(axis=1)
-            matrix = matrix.multiply(reached[:, np.newaxis]).tocsr()
-    elif method == "voronoi":
-        matrix = weights.voronoi(source.flat, Grid(target.places))
-    else:
-        matrix = getattr(weights, method)(Grid(source.places), target.flat)
+    if diameter is not None and method not in ("gaussian", "disc", "neighbors"):
+        raise InputError(f"diameter={diameter!r} does not apply to the method {method!r}.")
+    if count is not None and method != "neighbors":
+        raise InputError(f"count={count!r} does not apply to the method {method!r}.")
+    radius = None if diameter is None else float(DIAMETER.take(diameter, "diameter")) / 2
+    match method:
+        case "gaussian":
+            return _gaussian(Grid(source.places), beams_of(target, swath, diameter))
+        case "disc":
+            return _disc(Grid(source.places), target.flat, radius or _VILTARDS_DISC / 2)
+        case "neighbors":
+            matrix = _neighbors(source, target.flat, 15 if count is None else count, radius)
+        case "voronoi":
+            matrix = weights.voronoi(source.flat, Grid(target.places))
+        case "nearest":
+            matrix = weights.nearest(Grid(source.places), target.flat)
+        case _:
+            matrix = weights.linear(Grid(source.places), target.flat)
     return Transfer(functools.partial(weights.applied, matrix), np.sign(matrix.sum(axis=1)))
+
+
+def _neighbors(source: Samples, target: Array, count: int, radius: float | None) -> csr_array:
+    require_count("count", count)
+    if radius is None:
+        wanted = weights.reached(source.places, target)
+    else:
+        wanted = Nearby(source.flat).nearest(target, within=radius)[1] <= radius
+    return weights.neighbors(source.flat, target, int(count), wanted)
 
 
 def beams_of(target: Samples, swath: Swath, diameter: Quantity | None) -> Footprints:
@@ -70,7 +78,7 @@ def beams_of(target: Samples, swath: Swath, diameter: Quantity | None) -> Footpr
 def _gaussian(grid: Grid, beams: Footprints) -> Transfer:
     position = grid.locate(beams.centre)
     known = beams.width[np.isfinite(beams.width)]
-    splits = footprints.splits_for(grid, float(np.median(known)) if known.size else np.inf)
+    splits = footprints.splits_for(grid, float(np.median(known)) / 2 if known.size else np.inf)
 
     def run(fields: Array) -> footprints.Means:
         on_grid = fields.reshape(*grid.shape, -1)

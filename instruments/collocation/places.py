@@ -39,6 +39,12 @@ class Samples(NamedTuple):
             raise InputError(f"{purpose} needs one {extra[0]}; give {extra[0]}='{example}'.")
         return variable.set_dims(self.sizes).values.astype(float).ravel()
 
+    def times(self, swath: Swath) -> np.ndarray | None:
+        time = swath.coords.variables.get("time")
+        if time is None or time.dtype.kind != "M" or not set(time.dims) <= set(self.dims):
+            return None
+        return time.set_dims(self.sizes).values.ravel()
+
     def footprints(self, swath: Swath, purpose: str) -> Footprints:
         azimuth, length, width = (
             self.values_of(swath, name, purpose)

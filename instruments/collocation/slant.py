@@ -1,6 +1,6 @@
 """What a slanted line of sight meets on its way down."""
 
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import xarray as xr
@@ -25,13 +25,14 @@ def parallax(swath: Seen, height: Quantity, *, channel: str | None = None) -> Se
     """The swath with each pixel moved to where its line of sight passes `height`.
 
     That is h·tan(incidence) toward the satellite, and puts an ice signal back over its storm.
-    `height` may vary by pixel. Name a `channel` if the channels' incidences differ.
+    `height` may vary by pixel. If the channels' incidences differ, pick one `channel`.
     """
     samples = samples_in(swath, "swath")
     metres = HEIGHT.take(height, "height")
     if any(samples.sizes.get(dim) != size for dim, size in metres.sizes.items()):
         raise InputError("height takes one value, or one for each of the swath's pixels.")
-    sights = _Sights(samples, one_channel(swath, channel))
+    swath = cast(Seen, one_channel(swath, channel))
+    sights = _Sights(samples, swath)
     moved = sights.at(metres.variable.set_dims(samples.sizes).values.ravel())
     names = "latitude", "longitude"
     places = zip(names, sphere.degrees(moved.places), strict=True)
@@ -65,8 +66,8 @@ def tilt(
             "profiles must be a DataArray with a dimension 'gate' or 'layer' and a coordinate "
             "'height'; for a scene's, add .assign_coords(height=scene.atmosphere.height)."
         )
-    if profiles.dtype.kind != "f":
-        raise InputError(f"profiles holds {profiles.dtype}, which cannot be interpolated.")
+    if profiles.dtype.kind != "f" or profiles.sizes[vertical] < 2:
+        raise InputError("profiles cannot be interpolated; it needs floats, on two or more levels.")
     own = xr.DataArray(profiles["height"].variable).rename({vertical: "level"})
     own = HEIGHT.take(own, "height").transpose(..., "level")
     if heights is None:
@@ -82,7 +83,8 @@ def tilt(
         here = given if source is None else source.at(level)
         way = transfer(method, here, sights.at(level), target, diameter, count)
         slices.append(carried(column.at(level), given, target, wanted, way))
-    stacked = xr.concat(slices, "height", coords=["coverage"], compat="override")
+    by_level = [name for name in ("coverage", "quality") if name in slices[0].coords]
+    stacked = xr.concat(slices, "height", coords=by_level, compat="override")
     stacked = stacked.assign_coords(height=labelled("height", "height", levels))
     return stacked.transpose(*wanted.dims, "height", ...)
 
@@ -110,7 +112,7 @@ class _Levels:
     def __init__(self, profiles: xr.DataArray, vertical: str, height: xr.DataArray) -> None:
         profiles = profiles.drop_vars("height").transpose(..., vertical)
         self.template = profiles.isel({vertical: 0}, drop=True)
-        self.values, self.restored = averaging(profiles, profiles.values)
+        self.values, self.restored, _ = averaging(profiles, profiles.values)
         sizes = {**self.template.sizes, "level": profiles.sizes[vertical]}
         self.height = height.variable.set_dims(sizes).values
         if (self.height[..., 0] > self.height[..., -1]).any():

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from radtran.core.compiled import Array
+from radtran.swaths import sphere
 from radtran.swaths.grid import Grid, Nearby
 
 _OVERHANG = 0.6  # cells beyond the outermost samples, so that TMI's last dense one is reached
@@ -15,20 +16,32 @@ def nearest(source: Grid, target: Array) -> csr_array:
 
 
 def linear(source: Grid, target: Array) -> csr_array:
-    """Between the four samples around, by row and column."""
-    _, at, inside = source.locate(target, _OVERHANG)
+    """Between the four samples around, by row and column, but not across a gap."""
+    cell, at, inside = source.locate(target, _OVERHANG)
     last = np.subtract(source.shape, 1)
     at = np.nan_to_num(at).clip(0, last)
     first = np.minimum(at.astype(int), last - 1)
     corners = first[:, np.newaxis] + list(np.ndindex(2, 2))
     weight = (1 - abs(at[:, np.newaxis] - corners)).prod(axis=-1)
     cells = corners @ [source.shape[1], 1]
-    return _matrix(cells, weight * inside[:, np.newaxis], source.known.size)
+    far = sphere.length(source.places.reshape(-1, 3)[cells] - target[:, np.newaxis])
+    reach = 1.2 * sphere.length(source.steps.reshape(-1, 2, 3)[cell]).sum(axis=-1, keepdims=True)
+    return _matrix(cells, weight * (inside[:, np.newaxis] & (far < reach)), source.known.size)
 
 
-def neighbors(source: Array, target: Array, count: int) -> csr_array:
+def reached(source: Array, target: Array) -> np.ndarray:
+    """Whether targets lie on a grid (row, column, 3), or as near to other samples as those lie."""
+    if source.ndim == 3 and min(source.shape[:2]) > 1:
+        return Grid(source).locate(target, _OVERHANG).inside
+    nearby, flat = Nearby(source), source.reshape(-1, 3)
+    which, far = nearby.nearest(target)
+    gaps = nearby.nearest(flat[which], 3)[1]
+    return far <= np.where(np.isfinite(gaps), gaps, 0).max(axis=-1) + 1e-3
+
+
+def neighbors(source: Array, target: Array, count: int, wanted: np.ndarray) -> csr_array:
     """Cressman's (R² − d²)/(R² + d²), where R is the distance of the first sample left out."""
-    which, far = Nearby(source).nearest(target, count + 1)
+    which, far = Nearby(source).nearest(np.where(wanted[:, np.newaxis], target, np.nan), count + 1)
     found = np.isfinite(far)
     far = np.where(found, far, 0)
     reach = np.where(found[:, -1:], far[:, -1:], 2 * far.max(axis=1, keepdims=True)) ** 2 + 1e-9

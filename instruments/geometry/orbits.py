@@ -18,16 +18,15 @@ from radtran.swaths.grid import LATITUDE, LONGITUDE
 _GRAVITY = 398_600.44  # GM, km3 s-2
 _SPIN = 7.292115e-5  # rad s-1
 _ALTITUDE = Measure("km", 100, 3000, hint="It is the satellite's height above the sea.")
-_EPOCH = "2000-01-01T00:00"
 _BEYOND = 1200.0  # km of track added at each end, since a conical scan looks far ahead
 _STEADY = 10.0  # s; a heading is taken over twice this, which evens out noise in a track
 
 
 class Flight(Protocol):
-    """Times are in seconds from `epoch`."""
+    """Times are in seconds from `epoch`, which may be left open."""
 
     @property
-    def epoch(self) -> np.datetime64: ...
+    def epoch(self) -> np.datetime64 | None: ...
 
     @property
     def span(self) -> tuple[float, float]: ...
@@ -51,7 +50,7 @@ class Orbit(Part):
     ascending
         Whether it is heading north there.
     time
-        When it is there, in UTC.
+        When it is there, in UTC. By default the scene's time, or else the start of 2000.
     """
 
     altitude: Parameter = Parameter(replace(_ALTITUDE, shape="scalar"))
@@ -60,11 +59,12 @@ class Orbit(Part):
     latitude: OptionalParameter = OptionalParameter(replace(LATITUDE, shape="scalar"))
     longitude: OptionalParameter = OptionalParameter(replace(LONGITUDE, shape="scalar"))
     ascending: bool = True
-    time: str = _EPOCH
+    time: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("Orbit.ascending", self.ascending, (True, False))
-        self._set("time", str(_times(self.time, "Orbit.time")[0].astype("M8[ms]")))
+        if self.time is not None:
+            self._set("time", str(_times(self.time, "Orbit.time")[0].astype("M8[ms]")))
         if (self.latitude is None) != (self.longitude is None):
             raise InputError("Orbit takes both latitude and longitude, or neither.")
         if any(np.isnan(array) for array in self.parameters().values()):
@@ -78,8 +78,8 @@ class Orbit(Part):
             )
 
     @property
-    def epoch(self) -> np.datetime64:
-        return np.datetime64(self.time, "ns")
+    def epoch(self) -> np.datetime64 | None:
+        return None if self.time is None else np.datetime64(self.time, "ns")
 
     @property
     def span(self) -> tuple[float, float]:
@@ -112,7 +112,8 @@ class Track(Part):
     altitude
         One value, or one for each place. By default, that of the instrument's own orbit.
     time
-        One for each place, in UTC. By default the satellite has the speed of a circular orbit.
+        One for each place, in UTC. They set the spacing of the scans. By default the satellite
+        has the speed of a circular orbit.
     """
 
     latitude: Parameter = Parameter(LATITUDE)
@@ -143,8 +144,8 @@ class Track(Part):
             raise InputError("Track.time must rise from each place to the next.")
 
     @property
-    def epoch(self) -> np.datetime64:
-        return np.datetime64(self.time[0] if self.time else _EPOCH, "ns")
+    def epoch(self) -> np.datetime64 | None:
+        return None if self.time is None else np.datetime64(self.time[0], "ns")
 
     @property
     def span(self) -> tuple[float, float]:
@@ -178,7 +179,8 @@ class Track(Part):
         if self.time is None:
             seconds = flown / (sphere.RADIUS * _turning_rate(self._altitudes.mean()))
         else:
-            seconds = (np.array(self.time, "M8[ns]") - self.epoch) / np.timedelta64(1, "s")
+            times = np.array(self.time, "M8[ns]")
+            seconds = (times - times[0]) / np.timedelta64(1, "s")
         ends, inward = places[[0, -1]], min(_STEADY, seconds[-1])
         inner = _between(seconds, places, np.array([inward, seconds[-1] - inward]))
         before, after = sphere.moved(ends, sphere.toward(ends, inner), -_BEYOND)

@@ -11,10 +11,11 @@ from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, require_count
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import Part
+from radtran.protocols import Region
 from radtran.swaths import sphere
-from radtran.swaths.grid import Grid
 from radtran.swaths.labels import labelled
 
+_EPOCH = np.datetime64("2000-01-01")
 _PERIOD = Measure("s", 0.05, 60, "scalar")
 _GEOLOCATION = (
     "latitude", "longitude", "azimuth", "incidence", "time",
@@ -49,14 +50,15 @@ class ConicalScan(Part):
         require_count("ConicalScan.samples", self.samples)
         require_count("ConicalScan.every", self.every)
 
-    def pixels(self, flight: Flight, cone: float, near: Grid | None) -> xr.Dataset:
+    def pixels(self, flight: Flight, cone: float, near: Region | None) -> xr.Dataset:
         """For a cone of this many degrees off nadir. The satellite moves on as it sweeps."""
         period, turn = float(self.period), float(self.step) * np.arange(self.samples)
         seconds = _scan_times(flight, period * self.every, cone, near)
         off_centre = (float(self.first) + 90) % 180 - 90  # from straight ahead, or astern
         lag = (abs(turn) - abs(off_centre)) / 360 * period
         state = flight.at(seconds[:, np.newaxis] + lag)
-        return _swath(flight, seconds, "pixel", state, float(self.first) + turn, np.array(cone))
+        pixels = _pixels("pixel", state, float(self.first) + turn, np.array(cone))
+        return _swath(flight, seconds, period * self.every, near, pixels)
 
 
 class CrossTrackScan(Part):
@@ -88,11 +90,12 @@ class CrossTrackScan(Part):
         """Degrees to the right of nadir."""
         return float(self.step) * (np.arange(self.rays) - (self.rays - 1) / 2)
 
-    def pixels(self, flight: Flight, near: Grid | None) -> xr.Dataset:
+    def pixels(self, flight: Flight, near: Region | None) -> xr.Dataset:
         angles = self.angles
         seconds = _scan_times(flight, float(self.period), angles[-1], near)
         state = flight.at(seconds[:, np.newaxis])
-        return _swath(flight, seconds, "ray", state, np.copysign(90, angles), abs(angles))
+        rays = _pixels("ray", state, np.copysign(90, angles), abs(angles))
+        return _swath(flight, seconds, float(self.period), near, rays)
 
     def footprints(self, swath: xr.Dataset) -> dict[str, xr.Variable]:
         cosine = np.cos(np.radians(swath["incidence"].values))
@@ -120,7 +123,7 @@ def off_nadir_of(incidence: Any, altitude: Any) -> Any:
     return np.degrees(np.arcsin(np.sin(np.radians(incidence)) / (1 + altitude / sphere.RADIUS)))
 
 
-def flight_of(along: Any, own: Orbit | None, near: Grid | None) -> Flight:
+def flight_of(along: Any, own: Orbit | None, near: Region | None) -> Flight:
     """With what it leaves open taken from the instrument's orbit and from the scene."""
     along = own if along is None else along
     if isinstance(along, xr.Dataset):
@@ -138,20 +141,29 @@ def flight_of(along: Any, own: Orbit | None, near: Grid | None) -> Flight:
     return along
 
 
-def geolocation(
-    dim: str, time: Any, places: Array, seen_from: Array, nadir: Array, altitude: Array
+def of_pixels(
+    dim: str, places: Array, seen_from: Array, incidence: Any = None
 ) -> dict[str, xr.Variable]:
-    """The coordinates of pixels (scan, dim), all but their incidence."""
-    names = "latitude", "longitude", "azimuth"
-    pixels = (*sphere.degrees(places), sphere.azimuth(places, seen_from))
-    of_satellite = "satellite_latitude", "satellite_longitude", "satellite_altitude", "time"
-    scans = (*sphere.degrees(nadir), altitude, time)
-    return {n: labelled(n, ("scan", dim), v) for n, v in zip(names, pixels, strict=True)} | {
-        n: labelled(n, "scan", v) for n, v in zip(of_satellite, scans, strict=True)
+    latitude, longitude = sphere.degrees(places)
+    found = {
+        "latitude": latitude,
+        "longitude": longitude,
+        "azimuth": sphere.azimuth(places, seen_from),
     }
+    if incidence is not None:
+        found["incidence"] = np.broadcast_to(incidence, latitude.shape).copy()
+    return {name: labelled(name, ("scan", dim), values) for name, values in found.items()}
 
 
-def _scan_times(flight: Flight, period: float, off_nadir: float, near: Grid | None) -> Array:
+def of_scans(
+    numbers: np.ndarray, time: np.ndarray, nadir: Array, altitude: Array
+) -> dict[str, xr.Variable]:
+    names = "scan", "time", "satellite_latitude", "satellite_longitude", "satellite_altitude"
+    found = zip(names, (numbers, time, *sphere.degrees(nadir), altitude), strict=True)
+    return {name: labelled(name, "scan", values) for name, values in found}
+
+
+def _scan_times(flight: Flight, period: float, off_nadir: float, near: Region | None) -> Array:
     start, end = flight.span
     seconds = period * np.arange(np.ceil(start / period), np.floor(end / period) + 1)
     if near is None:
@@ -166,19 +178,27 @@ def ground_range(off_nadir: Any, altitude: Any) -> Array:
     return sphere.RADIUS * np.radians(incidence_of(off_nadir, altitude) - off_nadir)
 
 
-def _swath(
-    flight: Flight, seconds: Array, dim: str, state: State, azimuth: Array, off_nadir: Array
-) -> xr.Dataset:
+def _pixels(dim: str, state: State, azimuth: Array, off_nadir: Array) -> dict[str, xr.Variable]:
     look = sphere.turned(state.nadir, state.heading, azimuth)
     reach = ground_range(off_nadir, state.altitude)
-    places = sphere.moved(state.nadir, look, reach)
     behind = sphere.moved(state.nadir, look, reach - 10)  # straight down has a bearing too
-    time = flight.epoch + np.round(1000 * seconds).astype("m8[ms]")
+    places = sphere.moved(state.nadir, look, reach)
+    return of_pixels(dim, places, behind, incidence_of(off_nadir, state.altitude))
+
+
+def _swath(
+    flight: Flight,
+    seconds: Array,
+    period: float,
+    near: Region | None,
+    pixels: dict[str, xr.Variable],
+) -> xr.Dataset:
+    """Scans are numbered from the flight's epoch, so that any two scenes agree on them."""
+    epoch = next(t for t in (flight.epoch, near and near.time, _EPOCH) if t is not None)
+    time = epoch.astype("M8[ns]") + np.round(1000 * seconds).astype("m8[ms]")
     nadir, _, altitude = flight.at(seconds)
-    coords = geolocation(dim, time, places, behind, nadir, altitude)
-    incidence = np.broadcast_to(incidence_of(off_nadir, state.altitude), places.shape[:2]).copy()
-    coords["incidence"] = labelled("incidence", ("scan", dim), incidence)
-    return xr.Dataset(coords=coords, attrs={"flight": repr(flight)})
+    scans = of_scans(np.rint(seconds / period).astype(int), time, nadir, altitude)
+    return xr.Dataset(coords=pixels | scans, attrs={"flight": repr(flight)})
 
 
 def geolocation_in(swath: xr.Dataset) -> xr.Dataset:
@@ -188,6 +208,8 @@ def geolocation_in(swath: xr.Dataset) -> xr.Dataset:
     ]:
         raise InputError(f"along is no swath: it lacks {', '.join(lacking)}.")
     coords = {
-        name: swath[name].variable for name in (*_GEOLOCATION, "channel") if name in swath.coords
+        name: swath[name].variable.transpose("scan", ..., missing_dims="ignore")
+        for name in (*_GEOLOCATION, "scan", "channel")
+        if name in swath.coords
     }
     return xr.Dataset(coords=coords, attrs={"flight": str(swath.attrs.get("title", "a swath"))})

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from instruments.geometry.scans import geolocation
+from instruments.geometry.scans import of_pixels, of_scans
 from instruments.granules.files import GranuleFile
 from instruments.granules.lazy import Reader, lazily
 from radtran.core.compiled import Array
@@ -71,8 +71,11 @@ class Group:
         return self.file.shapes[self._prefix + name]
 
     def read(self, name: str, scans: slice = slice(None)) -> np.ndarray:
-        if name in self and name != "Latitude" and self.shape_of(name)[0] != self.shape[0]:
-            raise self.file.refusal(f"its {name} and Latitude have different numbers of scans")
+        if name in self and name != "Latitude":
+            by_scan = name.startswith(("ScanTime", "scanStatus", "SCstatus", "navigation"))
+            sizes = self.shape_of(name)[: 1 if by_scan else 2]
+            if sizes != self.shape[: len(sizes)]:
+                raise self.file.refusal(f"its {name} and Latitude differ in size")
         return self.file.read(self._prefix + name, scans)
 
     @cached_property
@@ -81,12 +84,14 @@ class Group:
 
     @cached_property
     def time(self) -> np.ndarray:
-        folder = "ScanTime/" if "ScanTime/Year" in self else ""
-        parts = {key: self.read(folder + name).astype(int) for key, name in _CALENDAR.items()}
-        days = pd.to_datetime(pd.DataFrame(parts), errors="coerce").to_numpy("M8[ns]")
-        clock = np.stack([self.read(folder + name).astype(int) for name in _CLOCK], axis=-1)
-        times = days + (clock @ list(_CLOCK.values())).astype("m8[ms]")
-        return np.where((clock >= 0).all(axis=-1), times, np.datetime64("NaT", "ns"))
+        folder = "ScanTime/" if self.name else ""
+        dates = {key: self.read(folder + name).astype(int) for key, name in _CALENDAR.items()}
+        steps = {name: ms for name, ms in _CLOCK.items() if ms > 1 or folder + name in self}
+        clock = np.stack([self.read(folder + name).astype(int) for name in steps], axis=-1)
+        known = (clock >= 0).all(axis=-1) & (np.min(list(dates.values()), axis=0) > 0)
+        days = pd.to_datetime(pd.DataFrame(dates), errors="coerce").to_numpy("M8[ms]")
+        times = days + (clock @ list(steps.values())).astype("m8[ms]")
+        return np.where(known, times, np.datetime64("NaT", "ms")).astype("M8[ns]")
 
     def satellite(self) -> tuple[Array, Array] | None:
         """The place under it and its altitude in km, if the file says."""
@@ -101,7 +106,8 @@ class Group:
         return self.satellite() or (np.full((scans, 3), np.nan), np.full(scans, np.nan))
 
     def geolocation(self, nadir: Array, altitude: Array) -> dict[str, xr.Variable]:
-        return geolocation(self.dims[1], self.time, self.places, nadir[:, None], nadir, altitude)
+        scans = of_scans(np.arange(self.shape[0]), self.time, nadir, altitude)
+        return of_pixels(self.dims[1], self.places, nadir[:, np.newaxis]) | scans
 
     def variable(self, name: str, read: Reader, inner: dict[str, int] | None = None) -> xr.Variable:
         attrs: dict[str, Any] = {**OF_RADARS, **labels.ATTRIBUTES}[name]

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from instruments.granules import products
-from instruments.granules.files import GranuleFile, opened
+from instruments.granules.files import opened
+from instruments.granules.portable import portable
 from instruments.granules.stored import load_swath
 from radtran.core.diagnostics import InputError, warn
 from radtran.core.parameters import Measure
@@ -34,7 +35,8 @@ def open_granule(
     Parameters
     ----------
     companions
-        Files of the same scans whose variables are added: 2A23 to 2A25, or 2A-ENV to a radar's.
+        Files of the same scans whose variables are added: 2A23 to 2A25, 2A-ENV to a radar's, or
+        GPROF to its 1C.
         A 2A25 file finds its 2A23 by itself, if that is named likewise and lies beside it.
     sampling
         For a radiometer, the channel on whose pixels all are given; by default that near 37 GHz.
@@ -46,7 +48,7 @@ def open_granule(
     swath = _read(path, sampling)
     if companions:
         for other in companions:
-            swath = _joined(swath, _read(other, sampling), other)
+            swath = _joined(swath, _read(other, sampling if "ray" in swath.dims else None), other)
     elif str(swath.attrs.get("product")).startswith("2A25") and netcdf.KIND not in swath.attrs:
         swath = _with_rain_types(swath, Path(path))
     if latitude is not None or longitude is not None:
@@ -67,9 +69,11 @@ def is_swath(path: str | os.PathLike[str]) -> bool:
 
 
 def _read(path: str | os.PathLike[str], sampling: str | None) -> xr.Dataset:
-    file: GranuleFile | None = opened(path)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"open_granule takes the path of one file, not a {type(path).__name__}.")
+    file = opened(path)
     if file is not None and products.is_granule(file):
-        return products.decoded(file, sampling)
+        return portable(file, sampling)
     if not netcdf.is_netcdf(path):
         packed = first_bytes(path, 2) in (b"\x1f\x8b", b"\x1f\x9d", b"PK")
         cause = "is compressed; unpack it first" if packed else "is no granule of TRMM or GPM"
@@ -81,12 +85,12 @@ def _read(path: str | os.PathLike[str], sampling: str | None) -> xr.Dataset:
 
 def _joined(swath: xr.Dataset, other: xr.Dataset, path: str | os.PathLike[str]) -> xr.Dataset:
     same = all(swath.sizes.get(dim, size) == size for dim, size in other.sizes.items())
-    if not (
-        same and all(swath[n].variable.equals(other[n].variable) for n in ("time", "latitude"))
+    if (
+        not (same and swath["latitude"].variable.equals(other["latitude"].variable))
+        or (abs(swath["time"].values - other["time"].values) > np.timedelta64(2, "s")).any()
     ):
-        raise InputError(
-            f"{path}: has other scans than {swath.attrs.get('files', 'the first file')}."
-        )
+        first = swath.attrs.get("files", "the first file")
+        raise InputError(f"{path}: has other scans than {first}, or another sampling.")
     added = {name: other[name].variable for name in other.data_vars if name not in swath}
     coords = {name: other[name].variable for name in other.coords if name not in swath.coords}
     files = "\n".join(str(each.attrs.get("files", "")) for each in (swath, other))
@@ -105,6 +109,8 @@ def _with_rain_types(swath: xr.Dataset, path: Path) -> xr.Dataset:
 
 
 def _in_box(swath: xr.Dataset, latitude: Any, longitude: Any, path: Any) -> xr.Dataset:
+    if "scan" not in swath.dims:
+        raise InputError(f"{path}: has no scans to choose from; open it without a box.")
     north, east = swath["latitude"].variable, swath["longitude"].variable
     inside = north.notnull()
     if latitude is not None:
@@ -129,7 +135,12 @@ def _in_box(swath: xr.Dataset, latitude: Any, longitude: Any, path: Any) -> xr.D
 
 def _bounds(pair: Any, measure: Measure, label: str) -> list[float]:
     pair = (pair.start, pair.stop) if isinstance(pair, slice) else pair
-    if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
+    if (
+        isinstance(pair, str)
+        or not hasattr(pair, "__len__")
+        or len(pair) != 2
+        or any(x is None for x in pair)
+    ):
         raise InputError(f"{label}={pair!r} must be two bounds in degrees, such as (-30, -25).")
     plain = (int, float, np.number)
     return [float(measure.take(f"{x} deg" if isinstance(x, plain) else x, label)) for x in pair]

@@ -6,6 +6,7 @@ import xarray as xr
 
 from instruments.granules import gprof, radars, radiometers, trmm
 from instruments.granules.files import GranuleFile
+from radtran.core.diagnostics import InputError
 
 _VERSIONS = range(4, 8)
 _KNOWN = (
@@ -19,6 +20,14 @@ def is_granule(file: GranuleFile) -> bool:
 
 
 def decoded(file: GranuleFile, sampling: str | None) -> xr.Dataset:
+    try:
+        return _decoded(file, sampling)
+    except InputError as error:
+        named = str(error).startswith(file.name)
+        raise error if named else InputError(f"{file.name}: {error}") from None
+
+
+def _decoded(file: GranuleFile, sampling: str | None) -> xr.Dataset:
     header = file.header
     algorithm, sensor = header["AlgorithmID"], header.get("InstrumentName", "PR")
     if match := re.match("2A2[35]", algorithm):

@@ -7,17 +7,18 @@ from instruments.granules.files import GranuleFile
 from instruments.granules.group import Field, Group, amount, numbers, positive, recoded
 from instruments.granules.rays import Rays
 from instruments.precipitation_radars import DPR, PR
-from radtran.core.diagnostics import require_choice
+from radtran.core.diagnostics import require_choice, warn
 from radtran.swaths import labels
 from radtran.swaths.labels import Quality
 
 _SWATHS = ("FS", "NS", "MS", "HS")
 _GATE_LENGTH = {"PR": 125.0, "DPR": 125.16335}  # m; twice this in HS
+_GATES = 176
 _BELOW_NOISE = -28888
 _NO_RAIN = -1111
 _MEASURED = "PRE/zFactorMeasured"
-_MAIN_LOBE = 0b0011_0000  # bits of flagEcho, for DPR as a whole and for the band
-_ECHO_BITS = {0b0000_1111: 1, _MAIN_LOBE: 2, 0b1100_0000: 4}
+_CLEAR, _GROUND = "PRE/binClutterFreeBottom", "PRE/binRealSurface"
+_ECHO_BITS = {0b0000_1111: 1, 0b0011_0000: 2, 0b1100_0000: 4}  # flagEcho's, and ours
 _SURFACES = dict(enumerate([labels.OCEAN, labels.LAND, labels.COAST, labels.INLAND_WATER]))
 
 
@@ -80,19 +81,26 @@ _ENVIRONMENT = (
 def decode(file: GranuleFile, product: str, sampling: str | None) -> xr.Dataset:
     rays = _rays(file, product, sampling)
     group, variables = rays.group, {}
-    if _MEASURED in group:
+    undecided = np.zeros(group.shape, bool)
+    if "CSF/typePrecip" in group:
+        undecided = _rain_type(group.read("CSF/typePrecip")) < 0
+        rays.suspect[undecided] = True
 
-        def measured(scans: slice) -> np.ndarray:
-            z = _echo(group.read(_MEASURED, scans))
-            return _blank_below(z, group, "PRE/binClutterFreeBottom", scans)
+    def measured(scans: slice) -> np.ndarray:
+        z, clear = _echo(group.read(_MEASURED, scans)), group.read(_CLEAR, scans)
+        return _blank_below(z, np.maximum(clear, 0))
 
+    def corrected(scans: slice) -> np.ndarray:
+        z = _solved_echo(group.read(str(final), scans))
+        z[undecided[scans]] = np.where(np.isinf(z[undecided[scans]]), np.nan, z[undecided[scans]])
+        ground = group.read(_GROUND, scans) if _GROUND in group else np.zeros(z.shape[:2])
+        return _blank_below(z, np.where(ground > 0, ground, rays.gates))
+
+    if _MEASURED in group and _CLEAR in group:
         variables["z_attenuated"] = rays.variable("z_attenuated", _MEASURED, measured)
+    elif _MEASURED in group:
+        warn(f"{file.name}: lacks {_CLEAR}, so it has z_received and no z_attenuated.")
     if final := group.first_of("SLV/zFactorFinal SLV/zFactorCorrected"):
-
-        def corrected(scans: slice) -> np.ndarray:
-            z = _solved_echo(group.read(final, scans))
-            return _blank_below(z, group, "PRE/binRealSurface", scans)
-
         variables["ze"] = rays.variable("ze", final, corrected)
     swath = rays.dataset(variables | rays.variables(_FIELDS), "PRE/ellipsoidBinOffset")
     return swath.assign_attrs(sampling=group.name)
@@ -102,7 +110,7 @@ def decode_environment(file: GranuleFile, product: str, sampling: str | None) ->
     rays = _rays(file, product, sampling)
     swath = rays.dataset(rays.variables(_ENVIRONMENT, by_band=False))
     if "pressure" in swath:
-        flags = swath["quality"].values
+        flags = swath["quality"].values.reshape(*rays.group.shape, -1)[..., 0]
 
         def quality(scans: slice) -> np.ndarray:
             """Where the radar had no data, the profile is misplaced and runs into nonsense."""
@@ -121,19 +129,18 @@ def _rays(file: GranuleFile, product: str, sampling: str | None) -> Rays:
     require_choice("sampling", sampling, (None, *held))
     group = Group(file, sampling or held[0], "ray")
     if product == "PR":
-        return Rays(group, PR(), _GATE_LENGTH["PR"], "PRE/localZenithAngle")
+        return Rays(group, PR(), _GATES, _GATE_LENGTH["PR"], "PRE/localZenithAngle")
     if product == "Ka" or group.name in ("MS", "HS"):
         radar = DPR("Ka")
     else:
         radar = DPR() if product == "DPR" and group.name == "FS" else DPR("Ku")
-    length = _GATE_LENGTH["DPR"] * (2 if group.name == "HS" else 1)
-    return Rays(group, radar, length, "PRE/localZenithAngle")
+    coarser = 2 if group.name == "HS" else 1
+    return Rays(
+        group, radar, _GATES // coarser, _GATE_LENGTH["DPR"] * coarser, "PRE/localZenithAngle"
+    )
 
 
-def _blank_below(z: np.ndarray, group: Group, last: str, scans: slice) -> np.ndarray:
-    """NaN past the bin that `last` names, counted from 1 at the top."""
-    if last not in group:
-        return z
-    bins = np.atleast_3d(group.read(last, scans))[:, :, np.newaxis]
-    beyond = (bins > 0) & (np.arange(z.shape[2])[:, np.newaxis] >= bins)
+def _blank_below(z: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """NaN past each ray's `last` bin, counted from 1 at the top."""
+    beyond = np.arange(z.shape[2])[:, np.newaxis] >= np.atleast_3d(last)[:, :, np.newaxis]
     return np.where(beyond if z.ndim == 4 else beyond[..., 0], np.float32("nan"), z)

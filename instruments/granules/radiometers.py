@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from instruments.collocation import weights
 from instruments.granules.files import GranuleFile
-from instruments.granules.group import Group, amount
+from instruments.granules.group import Group, amount, incidence_from
 from instruments.imagers import AMSRE, GMI, SSMI, TMI
 from instruments.radiometer import Radiometer
 from radtran.core.diagnostics import require_choice
@@ -94,12 +94,16 @@ class _Feed:
 
     def incidence(self, scans: slice) -> np.ndarray:
         """Some swaths have one angle for all their channels."""
-        angles = np.atleast_3d(amount(self.group.read("incidenceAngle", scans)))
+        if "incidenceAngle" in self.group:
+            angles = np.atleast_3d(amount(self.group.read("incidenceAngle", scans)))
+        else:
+            satellite = (each[scans] for each in self.group.satellite_or_nan())
+            angles = np.atleast_3d(incidence_from(self.group.places[scans], *satellite))
         return np.broadcast_to(angles, (*angles.shape[:2], self.channels))
 
     def quality(self, scans: slice) -> np.ndarray:
         group, missing = self.group, np.isnan(self.tb(scans))
-        flags = np.zeros(missing.shape[:2], int)
+        flags = np.isnan(group.places[scans, :, 0]) * int(Quality.MISSING_INPUT)
         if "Quality" in group:
             code = group.read("Quality", scans)
             flags |= np.select(

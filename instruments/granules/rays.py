@@ -16,12 +16,14 @@ from radtran.swaths.labels import Quality, labelled
 
 
 class Rays:
-    """A radar swath whose gates are `gate_length` metres apart, the last at the ellipsoid."""
+    """A radar swath whose `gates` are `gate_length` metres apart, the last at the ellipsoid."""
 
-    def __init__(self, group: Group, radar: Radar, gate_length: float, zenith: str) -> None:
+    def __init__(
+        self, group: Group, radar: Radar, gates: int, gate_length: float, zenith: str
+    ) -> None:
         assert radar.scan is not None
         self.group, self.radar, self.scan, self.gate_length = group, radar, radar.scan, gate_length
-        self.bands = len(radar.bands)
+        self.gates, self.bands = gates, len(radar.bands)
         self.nadir, self.altitude = group.satellite() or _satellite_from(group, radar.scan)
         self.missing = np.zeros((*group.shape, self.bands), bool)
         self.suspect = np.zeros_like(self.missing)
@@ -52,6 +54,11 @@ class Rays:
         for size in self.group.shape_of(like)[2:]:
             if size > 3 or (by_band and size == self.bands == 2):
                 inner["gate" if size > 3 else "band"] = size
+        if inner.get("gate", self.gates) != self.gates:
+            raise self.group.file.refusal(
+                f"its {like} has {inner['gate']} of the {self.gates} range bins, whose heights "
+                "cannot be told; keep them all when you subset it"
+            )
 
         def decoded(scans: slice) -> np.ndarray:
             values = read(scans)
@@ -68,10 +75,9 @@ class Rays:
     def dataset(self, variables: dict[str, xr.Variable], offset: str = "") -> xr.Dataset:
         group = self.group
         flags = np.select([self.missing, self.suspect], [Quality.MISSING_INPUT, Quality.SUSPECT])
-        flags = np.where(self._in_all_bands, flags[..., 0], flags.max(axis=-1) & ~1)
         swath = xr.Dataset(variables, group.geolocation(self.nadir, self.altitude))
         swath.coords["incidence"] = labelled("incidence", group.dims, self.incidence)
-        swath.coords["quality"] = labelled("quality", group.dims, flags.astype(np.int16))
+        swath.coords["quality"] = labelled("quality", (*group.dims, "band"), flags.astype(np.int16))
         swath = swath.assign_coords(self.scan.footprints(swath) | band_coords(self.radar.beams()))
         if gates := swath.sizes.get("gate"):
 

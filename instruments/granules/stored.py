@@ -1,9 +1,13 @@
 """Swaths in our own netCDF format."""
 
 import os
+from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
+from instruments.granules import products
+from instruments.granules.files import opened
 from radtran.core.diagnostics import InputError
 from radtran.files import netcdf
 
@@ -15,12 +19,29 @@ def save_swath(swath: xr.Dataset, path: str | os.PathLike[str]) -> None:
             "save_swath takes a Dataset with latitude and longitude, as Scene.observe and "
             "open_granule give; for one variable, use .to_dataset()."
         )
-    netcdf.write(swath.compute(), path, "swath")
+    if Path(path).is_file() and _is_granule(path):
+        raise InputError(f"{path}: is a satellite's own file; save under another name.")
+    plain = str, int, float, np.number, np.ndarray, list, tuple
+    attrs = {
+        key: value if isinstance(value, plain) and not isinstance(value, bool) else str(value)
+        for key, value in swath.attrs.items()
+    }
+    netcdf.write(swath.compute().assign_attrs(attrs), path, "swath")
 
 
 def load_swath(path: str | os.PathLike[str]) -> xr.Dataset:
     with netcdf.reading(path) as stored:
         if netcdf.KIND not in stored.attrs:
-            raise InputError("has no granule's header (FileHeader), and is no swath of ours.")
+            raise InputError(
+                "has no granule's header (FileHeader), and was not written by save_swath."
+            )
         netcdf.check_format(stored, "swath")
     return xr.open_dataset(path, engine="netcdf4")
+
+
+def _is_granule(path: str | os.PathLike[str]) -> bool:
+    try:
+        file = opened(path)
+    except InputError:
+        return False
+    return file is not None and products.is_granule(file)

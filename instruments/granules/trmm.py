@@ -10,7 +10,7 @@ from instruments.precipitation_radars import PR
 from radtran.core.diagnostics import require_choice
 from radtran.swaths import labels
 
-_GATE_LENGTH = 250.0  # m
+_GATES, _GATE_LENGTH = 80, 250.0  # m
 _NO_RAIN = -88
 _SURFACES = {0: labels.OCEAN, 1: labels.LAND, 2: labels.COAST, 4: labels.INLAND_WATER}
 
@@ -51,5 +51,5 @@ _FIELDS = {
 
 def decode(file: GranuleFile, product: str, sampling: str | None) -> xr.Dataset:
     require_choice("sampling", sampling, (None,))
-    rays = Rays(Group(file, "", "ray"), PR(), _GATE_LENGTH, "scLocalZenith")
+    rays = Rays(Group(file, "", "ray"), PR(), _GATES, _GATE_LENGTH, "scLocalZenith")
     return rays.dataset(rays.variables(_FIELDS[product]))

@@ -6,6 +6,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import cast
+
+import numpy as np
 
 PACKAGES = ("radtran", "microphysics", "surfaces", "instruments", "rainscene")
 
@@ -70,6 +73,13 @@ def require_optional(name: str, value: object, kind: type, example: str) -> None
 def require_count(name: str, value: object) -> None:
     if not (isinstance(value, numbers.Integral) and int(value) > 0):
         raise InputError(f"{name}={value!r} must be a whole number above 0.")
+
+
+def seeded(seed: object) -> np.random.Generator:
+    try:
+        return np.random.default_rng(cast(int, seed))
+    except (TypeError, ValueError):
+        raise InputError(f"noise_seed={seed!r} must be a whole number, 0 or more.") from None
 
 
 def _depth_of_user_code() -> int:

@@ -13,7 +13,6 @@ from radtran.swaths.grid import Grid, Position
 
 SIGMAS_PER_WIDTH = math.sqrt(8 * math.log(2))  # a Gaussian's full width at half power
 REACH = 3.7  # standard deviations; a thousandth of the beam lies beyond
-_SLANT_SCALE = 1.0  # km; keeps that cost near 0.1 K in a hurricane
 _BLOCK = 512
 
 
@@ -38,13 +37,11 @@ class Means(NamedTuple):
     on_grid: Array  # (footprint,): its share on any cell
 
 
-def splits_for(grid: Grid, width: float) -> tuple[int, int]:
-    """Into how many parts each side of a cell is cut, for a footprint `width` km wide.
+def splits_for(grid: Grid, part: float) -> tuple[int, int]:
+    """Into how many parts of at most this many km each side of a cell is cut.
 
-    Two parts must span it. A slant path can also be misplaced by half a part, at a cost that goes
-    as the part's square over the width.
+    Half a footprint's width is enough for its Gaussian.
     """
-    part = min(width / 2, math.sqrt(width * _SLANT_SCALE))
     rows, columns = np.ceil(grid.spacing / part - 0.05).clip(1).astype(int)
     return int(rows), int(columns)
 

@@ -17,6 +17,8 @@ LATITUDE = Measure("degree", -90, 90, hint="Are latitude and longitude swapped?"
 LONGITUDE = Measure("degree", -360, 360)
 _OFFSET = Measure("km", -5000, 5000)
 _ALIASES = (("latitude", "longitude"), ("lat", "lon"))
+_POINT = 1e-6  # km; a cell narrower than this, as at a pole, has no place
+_FAR = 150.0  # km beyond the cells, past which the nearest is not looked for
 _GAP = 1.5  # a step this much longer than the one before it skips something
 
 
@@ -42,16 +44,18 @@ class Grid:
         down, along = self.steps[:, :, 0], self.steps[:, :, 1]
         normal = np.cross(down, along)
         self.area = sphere.length(normal)
-        self.known = self.area > 0
+        self.known = (self.area > 0) & (sphere.length(self.steps) > _POINT).all(axis=-1)
         self.places = np.where(self.known[..., np.newaxis], places, np.nan)
         normal = sphere.scaled(normal, 1 / np.where(self.known, self.area, np.nan) ** 2)
         self.duals = np.stack([np.cross(along, normal), np.cross(normal, down)], axis=2)
 
     @cached_property
     def spacing(self) -> Array:
-        """The usual distance in km between rows, and between columns."""
+        """The usual km between rows, and between columns; more if some are far coarser."""
         steps = sphere.length(self.steps[self.known])
-        return np.median(steps, axis=0) if steps.size else np.ones(2)
+        if not steps.size:
+            return np.ones(2)
+        return np.maximum(np.median(steps, axis=0), np.quantile(steps, 0.99, axis=0) / _GAP)
 
     @cached_property
     def centre(self) -> Array:
@@ -66,7 +70,7 @@ class Grid:
     def locate(self, places: Array, overhang: float = 0.5) -> Position:
         """A place is inside up to `overhang` cells beyond the outermost centres."""
         flat = self.places.reshape(-1, 3)
-        cell, _ = self._nearby.nearest(places)
+        cell, _ = self._nearby.nearest(places, within=_FAR + 2 * self.spacing.sum())
         offset = places - flat[cell]
         nearest = np.stack(np.unravel_index(cell, self.shape), axis=-1)
         shift = self.in_cells(cell, offset)
@@ -93,12 +97,16 @@ class Nearby:
         self._tree = KDTree(flat[known], balanced_tree=False)
         self._numbers = np.append(known, 0)
 
-    def nearest(self, places: Array, count: int | None = None) -> tuple[np.ndarray, Array]:
-        """Which, and how far: infinite for a NaN. A `count` adds an axis."""
+    def nearest(
+        self, places: Array, count: int | None = None, within: float = np.inf
+    ) -> tuple[np.ndarray, Array]:
+        """Which, and how far: infinite for a NaN or if none is `within`. `count` adds an axis."""
         known, ranks = np.isfinite(places).all(axis=-1), list(range(1, (count or 1) + 1))
         which = np.full((*known.shape, len(ranks)), self._tree.n)
         far = np.full(which.shape, np.inf)
-        far[known], which[known] = self._tree.query(places[known], ranks)
+        far[known], which[known] = self._tree.query(
+            places[known], ranks, distance_upper_bound=within
+        )
         which = self._numbers[which]
         return (which, far) if count else (which[..., 0], far[..., 0])
 
@@ -111,7 +119,9 @@ def located(
         if north in coords and east in coords:
             sizes = {**coords[north].sizes, **coords[east].sizes}
             latitude, longitude = (
-                measure.checked(np.array(coords[name].set_dims(sizes), float), "degree", name)
+                measure.checked(
+                    np.array(coords[name].set_dims(sizes), float), _angle(coords[name]), name
+                )
                 for name, measure in ((north, LATITUDE), (east, LONGITUDE))
             )
             return tuple(sizes), sphere.place(latitude, longitude)
@@ -131,6 +141,10 @@ def laid_out(east: Array, north: Array, origin: Array) -> Array:
     """The places at these km from `origin`, true in distance and bearing from there."""
     heading = sphere.direction(origin, np.degrees(np.arctan2(east, north)))
     return sphere.moved(origin, heading, np.hypot(east, north))
+
+
+def _angle(coordinate: xr.Variable) -> str:
+    return "radian" if str(coordinate.attrs.get("units")).startswith("rad") else "degree"
 
 
 def _steps(places: Array, axis: int) -> Array:

@@ -34,6 +34,7 @@ OCEAN, LAND, COAST, INLAND_WATER, SEA_ICE = range(5)
 ATTRIBUTES: dict[str, dict[str, Any]] = {
     "latitude": _measured("degrees_north", "latitude", "latitude"),
     "longitude": _measured("degrees_east", "longitude", "longitude"),
+    "scan": {"long_name": "number of the scan"},
     "time": {"long_name": "time of the scan", "standard_name": "time"},
     "height": _measured("m", "height above sea level", "altitude") | {"positive": "up"},
     "incidence": _measured("degree", "incidence at sea level", "sensor_zenith_angle"),

@@ -7,7 +7,8 @@ import xarray as xr
 
 from radtran.contents import Contents
 from radtran.core.diagnostics import InputError, each_warning_once
-from radtran.protocols import PassiveInstrument
+from radtran.core.layout import Layout
+from radtran.protocols import PassiveInstrument, Region
 from radtran.solvers.base import Solver
 from radtran.swaths import radar, radiometer, sphere
 from radtran.swaths.domain import ground_of
@@ -24,7 +25,8 @@ def observe(
     progress: bool,
 ) -> xr.Dataset:
     ground = ground_of(scene)
-    swath = instrument.swath(along, sampling=sampling, near=ground.grid)
+    region = Region(ground.grid.centre, ground.grid.radius, _time_of(scene))
+    swath = instrument.swath(along, sampling=sampling, near=region)
     swath = swath.isel(scan=_scans_over(ground.grid, swath, instrument.name)).compute()
     with each_warning_once():
         if isinstance(instrument, PassiveInstrument):
@@ -36,6 +38,12 @@ def observe(
     noise = {} if noise_seed is None else {"noise_seed": str(noise_seed)}
     title = {"title": f"Simulated {instrument.name}", "product": "simulated"}
     return seen.assign_attrs(title | scene.provenance(instrument) | noise)
+
+
+def _time_of(scene: Contents) -> np.datetime64 | None:
+    time = Layout(scene.parameters).coords().get("time")
+    usable = time is not None and time.size == 1 and time.dtype.kind == "M" and time.notnull()
+    return time.values.flat[0] if time is not None and usable else None
 
 
 def _scans_over(grid: Grid, swath: xr.Dataset, name: str) -> slice:

@@ -1,7 +1,6 @@
-"""Slant paths through a block of cells, each made into a column of its own.
+"""Slant paths through a block of cells, whose columns may have any heights.
 
-A path has the layers of the column where it meets the ground. Each holds the mean of the cells that
-it crosses there, so columns may have any heights. Beyond the block, its outer cells continue.
+Beyond the block, its outer cells continue.
 """
 
 import math
@@ -23,115 +22,186 @@ class Volume(NamedTuple):
     fields: Array  # (slot, layer, field)
 
 
+class Stretches(NamedTuple):
+    """Paths from the ground up, cut wherever they enter another cell or layer."""
+
+    ground: np.ndarray  # (path,): the slot that it stands on, or −1 if it met a missing one
+    first: np.ndarray  # (path + 1,): where each begins in the arrays below
+    top: Array
+    slot: np.ndarray
+    layer: np.ndarray
+
+
 class Paths(NamedTuple):
-    complete: np.ndarray  # (path,): whether it met no missing column
-    ground: np.ndarray  # the slot that it stands on
+    """Paths as columns, each with the layers of the one that it stands on."""
+
     height_edge: Array  # (edge, path)
     temperature_edge: Array
-    fields: Array  # (field, layer, path)
-
-    def only(self, chosen: np.ndarray) -> "Paths":
-        return self if chosen.all() else Paths(*(array.compress(chosen, -1) for array in self))
+    fields: Array  # (field, layer, path): the mean over what it crosses in each layer
 
 
-def traced(
-    volume: Volume, at: Array, slope: Array, fields: np.ndarray, *, reflected: bool = False
-) -> Paths:
+def traced(volume: Volume, at: Array, slope: Array, *, reflected: bool = False) -> Stretches:
     """The lines of sight that reach sea level `at` (path, 2), in rows and columns.
 
     They rise toward the satellite by `slope` rows and columns a metre. If `reflected`, the result
     is the path by which the sky comes down to the same spot on the ground.
     """
     at, slope = np.ascontiguousarray(at), np.ascontiguousarray(slope)
-    return Paths(*_trace(*volume, at, slope, fields, -1.0 if reflected else 1.0))
+    ground = volume.height_edge[: volume.slot.max() + 1, 0]
+    relief, sense = (ground.min(), ground.max()), -1.0 if reflected else 1.0
+    return Stretches(*_trace(volume.slot, volume.height_edge, relief, at, slope, sense))
+
+
+def as_columns(volume: Volume, paths: Stretches, chosen: np.ndarray, fields: np.ndarray) -> Paths:
+    """Those numbered in `chosen`, with some of the volume's fields."""
+    return Paths(*_layered(*volume[1:], *paths, chosen, fields))
 
 
 @kernel
 def _trace(
-    slot: np.ndarray,
+    slots: np.ndarray,
     height: Array,
-    temperature: Array,
-    fields: Array,
+    relief: tuple[float, float],
     at: Array,
     slope: Array,
-    wanted: np.ndarray,
     sense: float,
-) -> tuple[np.ndarray, np.ndarray, Array, Array, Array]:
-    count, layers = len(at), fields.shape[1]
-    complete, ground = np.zeros(count, np.bool_), np.zeros(count, np.int64)
-    edges, warmth = np.empty((layers + 1, count)), np.empty((layers + 1, count))
-    means, sums = np.empty((wanted.size, layers, count)), np.zeros(wanted.size)
+) -> tuple[np.ndarray, np.ndarray, Array, np.ndarray, np.ndarray]:
+    count, layers = len(at), height.shape[1] - 1
+    ground, first = np.empty(count, np.int64), np.zeros(count + 1, np.int64)
+    most = (slots.shape[0] + slots.shape[1] + 1) * layers  # in one path
+    top = np.empty(2 * count * layers + most)
+    slot, layer = np.empty(top.size, np.int32), np.empty(top.size, np.int32)
     for p in range(count):
-        row, column = _landing(slot, height, at[p, 0], at[p, 1], slope[p, 0], slope[p, 1])
-        i, j = math.floor(row + 0.5), math.floor(column + 0.5)
-        base = cell = _slot_at(slot, i, j)
-        if base < 0:
-            continue
-        z, m = height[base, 0], 0
-        di, next_row, row_gap = _crossings(row - i, sense * slope[p, 0], z)
-        dj, next_column, column_gap = _crossings(column - j, sense * slope[p, 1], z)
-        ground[p], edges[0, p], warmth[0, p] = base, z, temperature[base, 0]
-        for n in range(layers):
-            bottom, top = z, height[base, n + 1]
-            while z < top:
-                leaves = min(next_row, next_column)
-                if leaves <= z < HIGHEST_SLANT:
-                    if next_row <= z:
-                        i, next_row = i + di, next_row + row_gap
-                    else:
-                        j, next_column = j + dj, next_column + column_gap
-                    cell = _slot_at(slot, i, j)
-                    if cell < 0:
-                        break
-                    while m > 0 and height[cell, m] > z:
-                        m -= 1
-                    continue
-                while m < layers - 1 and height[cell, m + 1] <= z:
-                    m += 1
-                end = min(top, height[cell, m + 1]) if m < layers - 1 else top
-                end = min(end, leaves) if leaves < HIGHEST_SLANT and leaves > z else end
-                for k in range(wanted.size):
-                    sums[k] += (end - z) * fields[cell, m, wanted[k]]
-                z = end
-            if cell < 0:
-                break
-            per_metre = 1 / (top - bottom) if top > bottom else 0.0
-            for k in range(wanted.size):
-                means[k, n, p], sums[k] = sums[k] * per_metre, 0.0
-            edges[n + 1, p], warmth[n + 1, p] = top, _at_height(height, temperature, cell, m, top)
-        complete[p] = cell >= 0
-        sums[:] = 0.0
-    return complete, ground, edges, warmth, means
-
-
-@inlined
-def _slot_at(slot: np.ndarray, row: int, column: int) -> int:
-    return slot[min(max(row, 0), slot.shape[0] - 1), min(max(column, 0), slot.shape[1] - 1)]
+        if first[p] + most > top.size:
+            top = np.concatenate((top, top))
+            slot, layer = np.concatenate((slot, slot)), np.concatenate((layer, layer))
+        i, j, z = _landing(slots, height, relief, at[p], slope[p])
+        row, column = at[p, 0] + z * slope[p, 0], at[p, 1] + z * slope[p, 1]
+        rise = sense * slope[p, 0], sense * slope[p, 1]
+        end = _march(top, slot, layer, first[p], slots, height, i, j, row, column, rise)
+        ground[p], first[p + 1] = (-1, first[p]) if end < 0 else (_slot_at(slots, i, j), end)
+    return ground, first, top, slot, layer
 
 
 @inlined
 def _landing(
-    slot: np.ndarray, height: Array, row: float, column: float, down: float, along: float
-) -> tuple[float, float]:
-    """High ground meets a line of sight before it reaches sea level."""
-    z = 0.0
-    for _ in range(4):
-        cell = _slot_at(
-            slot, math.floor(row + z * down + 0.5), math.floor(column + z * along + 0.5)
-        )
-        if cell < 0 or height[cell, 0] == z:
-            break
-        z = height[cell, 0]
-    return row + z * down, column + z * along
+    slots: np.ndarray, height: Array, relief: tuple[float, float], at: Array, slope: Array
+) -> tuple[int, int, float]:
+    """The first cell whose ground a line of sight meets on its way down, and at what height."""
+    z = relief[1]
+    row, column = at[0] + z * slope[0], at[1] + z * slope[1]
+    i, j = math.floor(row + 0.5), math.floor(column + 0.5)
+    di, to_row, row_gap = _crossings(row - i, -slope[0])
+    dj, to_column, column_gap = _crossings(column - j, -slope[1])
+    while True:
+        cell, leaves = _slot_at(slots, i, j), relief[1] - min(to_row, to_column)
+        if cell < 0 or height[cell, 0] >= leaves:
+            return i, j, z if cell < 0 else min(height[cell, 0], z)
+        if to_row < to_column:
+            i, to_row, z = i + di, to_row + row_gap, leaves
+        else:
+            j, to_column, z = j + dj, to_column + column_gap, leaves
 
 
 @inlined
-def _crossings(offset: float, slope: float, start: float) -> tuple[int, float, float]:
-    """Which way a path changes cells, the height where it first does, and the rise between."""
+def _march(
+    top: Array,
+    slot: np.ndarray,
+    layer: np.ndarray,
+    n: int,
+    slots: np.ndarray,
+    height: Array,
+    i: int,
+    j: int,
+    row: float,
+    column: float,
+    slope: tuple[float, float],
+) -> int:
+    """Write one path's stretches from place `n` on, and return their end, or −1."""
+    cell, m, last = _slot_at(slots, i, j), 0, height.shape[1] - 2
+    if cell < 0:
+        return -1
+    z, highest = height[cell, 0], height[cell, last + 1]
+    di, next_row, row_gap = _crossings(row - i, slope[0])
+    dj, next_column, column_gap = _crossings(column - j, slope[1])
+    next_row, next_column = z + next_row, z + next_column
+    while z < highest:
+        next_row = _unless_beyond(next_row, i, di, slots.shape[0])
+        next_column = _unless_beyond(next_column, j, dj, slots.shape[1])
+        leaves = min(next_row, next_column, highest)
+        while m > 0 and height[cell, m] > z:
+            m -= 1
+        while z < leaves:
+            while m < last and height[cell, m + 1] <= z:
+                m += 1
+            z = min(leaves, height[cell, m + 1]) if m < last else leaves
+            top[n], slot[n], layer[n] = z, cell, m
+            n += 1
+        if leaves == next_row:
+            i, next_row = i + di, next_row + row_gap
+        elif leaves == next_column:
+            j, next_column = j + dj, next_column + column_gap
+        cell = _slot_at(slots, i, j)
+        if cell < 0:
+            return -1
+    return n
+
+
+@inlined
+def _slot_at(slots: np.ndarray, row: int, column: int) -> int:
+    return slots[min(max(row, 0), slots.shape[0] - 1), min(max(column, 0), slots.shape[1] - 1)]
+
+
+@inlined
+def _crossings(offset: float, slope: float) -> tuple[int, float, float]:
+    """Which way a path changes cells, after how many metres it first does, and then how often."""
     if slope == 0:
         return 0, math.inf, math.inf
     step = 1 if slope > 0 else -1
-    return step, start + (step / 2 - offset) / slope, step / slope
+    return step, (step / 2 - offset) / slope, step / slope
+
+
+@inlined
+def _unless_beyond(crossing: float, cell: int, step: int, cells: int) -> float:
+    """A path that has left the block, or is high enough, crosses nothing more."""
+    gone = cell >= cells - 1 if step > 0 else cell <= 0
+    return math.inf if gone or crossing >= HIGHEST_SLANT else crossing
+
+
+@kernel
+def _layered(
+    height: Array,
+    temperature: Array,
+    fields: Array,
+    ground: np.ndarray,
+    first: np.ndarray,
+    top: Array,
+    slot: np.ndarray,
+    layer: np.ndarray,
+    chosen: np.ndarray,
+    wanted: np.ndarray,
+) -> tuple[Array, Array, Array]:
+    layers = fields.shape[1]
+    edges, warmth = np.empty((layers + 1, chosen.size)), np.empty((layers + 1, chosen.size))
+    means, sums = np.empty((wanted.size, layers, chosen.size)), np.zeros(wanted.size)
+    for p in range(chosen.size):
+        base, n = ground[chosen[p]], first[chosen[p]]
+        z = height[base, 0]
+        edges[0, p], warmth[0, p] = z, temperature[base, 0]
+        for own in range(layers):
+            bottom, end = z, height[base, own + 1]
+            while z < end:
+                n += top[n] <= z
+                reached = min(end, top[n])
+                for k in range(wanted.size):
+                    sums[k] += (reached - z) * fields[slot[n], layer[n], wanted[k]]
+                z = reached
+            per_metre = 1 / (end - bottom) if end > bottom else 0.0
+            for k in range(wanted.size):
+                means[k, own, p], sums[k] = sums[k] * per_metre, 0.0
+            edges[own + 1, p] = end
+            warmth[own + 1, p] = _at_height(height, temperature, slot[n], layer[n], end)
+    return edges, warmth, means
 
 
 @inlined

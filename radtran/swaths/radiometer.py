@@ -25,13 +25,14 @@ from radtran.swaths.domain import Domain, Ground, judged, run_tiles, warn_if_emp
 from radtran.swaths.footprints import Footprints
 from radtran.swaths.grid import Grid, Nearby, Position
 from radtran.swaths.labels import labelled
-from radtran.swaths.paths import Paths, Volume, traced
+from radtran.swaths.paths import Paths, Volume, as_columns, traced
 
 _BLOCK = 1024  # paths
+_FARTHEST_APART = 3.0  # km; what a path meets aloft can be misplaced by half of this
 
 
 class _Pixels:
-    """The swath's geometry, flattened, and the pixel nearest to each of the scene's cells."""
+    """The swath's geometry, flattened, and where it lies in the scene's grid."""
 
     def __init__(self, swath: xr.Dataset, grid: Grid) -> None:
         self.swath, self.shape = swath, swath["latitude"].shape
@@ -78,6 +79,7 @@ def observe(
     progress: bool,
 ) -> xr.Dataset:
     looks, pixels = radiometer.looks(), _Pixels(swath, ground.grid)
+    label = radiometer.name if progress else None
     by_channel = any("channel" in array.dims for array in scene.parameters.values())
     found: dict[str, list[tuple[Array, np.ndarray]]] = {look.name: [] for look in looks}
     for group in [[look] for look in looks] if by_channel else [looks]:
@@ -86,7 +88,7 @@ def observe(
         domain = Domain(scene, ground, parameters, frequency, solver.orders)
         lattices = _lattices(group, pixels, ground.grid)
         for case in domain.each_case():
-            seen = _along_paths(domain, case, lattices, solver, radiometer.name * progress)
+            seen = _along_paths(domain, case, lattices, solver, label)
             for lattice, tb in zip(lattices, seen, strict=True):
                 for name, result in _through_beams(domain, lattice, tb, pixels).items():
                     found[name].append(result)
@@ -108,18 +110,17 @@ def observe(
 def _lattices(looks: Sequence[Look], pixels: _Pixels, grid: Grid) -> list[_Lattice]:
     groups: dict[tuple[tuple[int, int], bytes], list[Look]] = {}
     for look in looks:
-        splits = footprints.splits_for(grid, np.nanmedian(pixels.of("footprint_width", look)))
+        width = np.nanmedian(pixels.of("footprint_width", look))
+        splits = footprints.splits_for(grid, min(width / 2, _FARTHEST_APART))
         groups.setdefault((splits, pixels.of("incidence", look).tobytes()), []).append(look)
-    lattices, searches = [], {}
-    for (splits, angles), group in groups.items():
+    longest = max(np.nanmax(pixels.of("footprint_length", look)) for look in looks)
+    reach = footprints.REACH * longest / footprints.SIGMAS_PER_WIDTH + grid.spacing.sum()
+    lattices = []
+    for (splits, _), group in groups.items():
         incidence = pixels.of("incidence", group[0])
-        if angles not in searches:
-            aimed = np.where(np.isnan(incidence)[:, np.newaxis], np.nan, pixels.centre)
-            searches[angles] = Nearby(aimed).nearest(grid.places.reshape(-1, 3))
-            _warn_of_two_passes(pixels, searches[angles][0], grid)
-        nearest, far = searches[angles]
-        longest = max(np.nanmax(pixels.of("footprint_length", look)) for look in group)
-        reach = footprints.REACH * longest / footprints.SIGMAS_PER_WIDTH + grid.spacing.sum()
+        aimed = np.where(np.isnan(incidence)[:, np.newaxis], np.nan, pixels.centre)
+        nearest, far = Nearby(aimed).nearest(grid.places.reshape(-1, 3), within=reach)
+        _warn_of_two_passes(pixels, nearest, pixels.position.inside & ~np.isnan(incidence), grid)
         angle = np.radians(incidence[nearest])
         rise = sphere.scaled(pixels.look[nearest], np.tan(angle) / 1000)
         slope = grid.in_cells(np.arange(far.size), rise)
@@ -127,9 +128,8 @@ def _lattices(looks: Sequence[Look], pixels: _Pixels, grid: Grid) -> list[_Latti
     return lattices
 
 
-def _warn_of_two_passes(pixels: _Pixels, nearest: np.ndarray, grid: Grid) -> None:
-    inside = pixels.position.inside
-    agreement = sphere.dot(pixels.look[inside], pixels.look[nearest[pixels.position.cell[inside]]])
+def _warn_of_two_passes(pixels: _Pixels, nearest: np.ndarray, seen: np.ndarray, grid: Grid) -> None:
+    agreement = sphere.dot(pixels.look[seen], pixels.look[nearest[pixels.position.cell[seen]]])
     if (agreement < np.cos(min(0.5 + grid.spacing.sum() / 400, np.pi))).any():
         warn(
             "The swath sees some spots from two sides, and each is simulated from one of them; "
@@ -138,7 +138,11 @@ def _warn_of_two_passes(pixels: _Pixels, nearest: np.ndarray, grid: Grid) -> Non
 
 
 def _along_paths(
-    domain: Domain, case: tuple[int, ...], lattices: list[_Lattice], solver: Solver, progress: str
+    domain: Domain,
+    case: tuple[int, ...],
+    lattices: list[_Lattice],
+    solver: Solver,
+    progress: str | None,
 ) -> list[Array]:
     """For each lattice, Tb (row, column, look)."""
     shape = domain.grid.shape
@@ -188,13 +192,13 @@ def _solved(
     frequency = np.unique([f for look in looks for f in look.frequencies])
     each = 3 * (1 + solver.orders)
     wanted = np.add.outer(np.searchsorted(domain.frequency, frequency) * each, np.arange(each))
-    both = [traced(volume, at, slope, wanted.ravel(), reflected=way) for way in (False, True)]
-    complete = both[0].complete & both[1].complete
+    both = [traced(volume, at, slope, reflected=way) for way in (False, True)]
+    complete = np.flatnonzero((both[0].ground >= 0) & (both[1].ground >= 0))
     tb = np.full((len(at), len(looks)), np.nan)
-    if not complete.any():
+    if not complete.size:
         return tb
-    direct, reflected = (paths.only(complete) for paths in both)
-    own = {name: value[direct.ground] for name, value in values.items()}
+    direct, reflected = (as_columns(volume, paths, complete, wanted.ravel()) for paths in both)
+    own = {name: value[both[0].ground[complete]] for name, value in values.items()}
     thickness = np.diff(direct.height_edge, axis=0) / 1000
 
     def medium(paths: Paths, k: int, f: float) -> Medium:

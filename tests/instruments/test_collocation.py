@@ -192,7 +192,7 @@ def test_swaths_that_miss_each_other_give_a_warning():
     with pytest.warns(InputWarning, match="do not overlap"):
         collocate(slope(RAYS), points([40], [40]), "nearest")
     later = PIXELS.assign_coords(time=PIXELS.time + np.timedelta64(3, "h"))
-    with pytest.warns(InputWarning, match="minutes apart"):
+    with pytest.warns(InputWarning, match="3.0 hours apart"):
         collocate(slope(RAYS), later, "nearest")
 
 

@@ -88,7 +88,7 @@ def test_northbound_radiometers_look_north_and_rays_run_from_west_to_east():
 
 
 def test_a_swath_lends_its_pixels_to_its_kind_and_its_track_to_others():
-    orbit = Orbit("380 km", "35 deg")
+    orbit = Orbit("380 km", "35 deg", time="1998-08-07")
     pr = PR().swath(orbit).isel(scan=slice(4500, 4600))
     xr.testing.assert_equal(PR().swath(pr), pr)
     tmi = TMI().swath(pr)

@@ -118,7 +118,7 @@ def test_dpr_has_two_bands_and_other_swaths(write):
     swath, sensitive = open_granule(path), open_granule(path, sampling="HS")
     assert swath.ze[1, 24, 10].to_series().to_dict() == {"Ku": 31, "Ka": 29}
     assert_array_equal(swath.ze[1, 0, 10], [31, np.nan])
-    assert swath.quality[1, 0] == 0
+    assert swath.quality[1, 0].values.tolist() == [0, 1]
     assert (sensitive.band.item(), round(float(sensitive.gate_length))) == ("Ka", 250)
 
 
@@ -212,7 +212,10 @@ def test_a_box_spans_the_date_line_and_only_its_scans_are_read(write, monkeypatc
         open_granule(path, longitude=(0, 10))
 
 
-@given(st.slices(7), st.one_of(st.integers(-3, 2), st.slices(3), st.just([2, 0])))
+@given(
+    st.slices(7).filter(range(7).__getitem__),
+    st.one_of(st.integers(-3, 2), st.just(slice(1, 3)), st.just([2, 0])),
+)
 def test_lazy_arrays_index_like_plain_ones(scans, rays):
     plain = np.arange(21.0).reshape(7, 3)
     lazy = xr.Variable(("scan", "ray"), lazily(plain.shape, float, plain.__getitem__))

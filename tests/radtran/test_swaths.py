@@ -11,7 +11,7 @@ from microphysics import Graupel, Rain
 from radtran import Atmosphere, InputError, InputWarning, Scene
 from radtran.core.parts import map_arrays
 from radtran.swaths import domain
-from radtran.swaths.paths import Volume, traced
+from radtran.swaths.paths import Volume, as_columns, traced
 from surfaces import Ocean, Specular
 from tests.grids import (
     KM_PER_DEGREE,
@@ -287,7 +287,8 @@ def test_a_path_holds_what_small_steps_along_it_meet(seed, down, across, reflect
     fields, at = random.uniform(0, 1, (49, 5, 1)), random.uniform(2, 4, (1, 2))
     volume = Volume(np.arange(49).reshape(7, 7), edges, 300 - edges / 200, fields)
     slope = np.array([[down, across]]) / 2000
-    path = traced(volume, at, slope, np.arange(1), reflected=reflected)
+    stretches = traced(volume, at, slope, reflected=reflected)
+    path = as_columns(volume, stretches, np.arange(1), np.arange(1))
     z = np.arange(0.25, 9000, 0.5)
     cell = np.rint(at + (-1 if reflected else 1) * z[:, None] * slope).clip(0, 6).astype(int) @ [
         7,

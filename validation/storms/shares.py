@@ -1,7 +1,6 @@
 """How rain divides among light, moderate and heavy rates (Viltard et al. 2006, section 3a)."""
 
 import numpy as np
-import xarray as xr
 
 from instruments import PR, TMI, Orbit, collocate
 from microphysics import Storm
@@ -17,7 +16,9 @@ def rates(first_seed: int) -> Array:
     """As in its database: what PR's 29 central rays detect, in discs of 12.5 km on TMI's pixels."""
     found = []
     orbit = Orbit("350 km", "35 deg", latitude=Storm.latitude, longitude=Storm.longitude)
-    rays, pixels = (_overhead(each.swath(orbit), orbit.epoch) for each in (PR(), TMI()))
+    rays, pixels = (
+        each.swath(orbit).sel(scan=slice(-n, n)) for each, n in ((PR(), 200), (TMI(), 65))
+    )
     for storm in storms(TRMM_LIKE, first_seed):
         rain = collocate(storm.fields["surface_rain"], rays.isel(ray=slice(10, 39)))
         rain = rain.where(~(rain < _WEAKEST), 0)
@@ -32,7 +33,3 @@ def shares(rate: Array) -> dict[str, Array]:
         "pixels": 100 * np.bincount(kind, minlength=3) / rate.size,
         "rain": 100 * np.bincount(kind, rate, 3) / rate.sum(),
     }
-
-
-def _overhead(swath: xr.Dataset, time: np.datetime64) -> xr.Dataset:
-    return swath.isel(scan=abs(swath["time"].values - time) < np.timedelta64(2, "m"))

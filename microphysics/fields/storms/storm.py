@@ -126,7 +126,8 @@ class _Drawing:
         )
         density = moisture.dry_air_density(air.temperature, air.pressure, vapor) + vapor / 1000
         self.species = self._species(water, air, density)
-        depth = _MELTING_DEPTH * ~water.is_convective
+        room = 1000 * (air.freezing_level[..., np.newaxis] - EDGES[1])  # the lowest layer is rain
+        depth = np.clip(room, 0, _MELTING_DEPTH) * ~water.is_convective
         self.melting_layer = MeltingLayer(self._array(depth, "m"))
         self.fields = self._fields(storm, water, air, plan.wind)
 
