@@ -13,10 +13,16 @@ from radtran.core.compiled import Array, inlined, kernel
 @inlined
 def attenuated(ze: float, depth: float, depth_above: float) -> float:
     """The mean echo of a uniform stretch of the beam, from one-way optical depths."""
-    if ze == 0:
-        return 0.0
-    within = -math.expm1(-2 * depth) / (2 * depth) if depth > 0 else 1.0
-    return ze * within * math.exp(-2 * depth_above)
+    return ze * mean_passing(depth) * math.exp(-2 * depth_above) if ze != 0 else 0.0
+
+
+@inlined
+def mean_passing(depth: float) -> float:
+    """The mean of exp(−2 t) for t up to `depth`. Most stretches are thin enough for a series."""
+    x = 2 * depth
+    if x > 0.03:
+        return -math.expm1(-x) / x
+    return 1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720)))))
 
 
 @kernel

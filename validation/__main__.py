@@ -17,6 +17,7 @@ NAMES = (
     "bright_band",
     "granules",
     "scans",
+    "paths",
     "storms",
 )
 

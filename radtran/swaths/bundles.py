@@ -14,7 +14,7 @@ from radtran.swaths import sphere
 from radtran.swaths.footprints import SIGMAS_PER_WIDTH, Footprints
 from radtran.swaths.grid import Grid
 
-_COARSEST, _REACH = 0.9, 3.5  # standard deviations of the two-way beam
+_COARSEST, _REACH = 1.2, 3.5  # standard deviations of the two-way beam
 
 
 class Bundle(NamedTuple):

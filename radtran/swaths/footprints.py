@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radtran.core.compiled import Array, inlined, kernel
+from radtran.core.compiled import Array, exp, inlined, kernel
 from radtran.core.threads import on_threads, pieces
 from radtran.swaths import sphere
 from radtran.swaths.grid import Grid, Position
@@ -116,25 +116,37 @@ def _add_up(
     taper: float,
 ) -> None:
     rows, columns = splits
+    parts = [
+        (a, b, (a + 0.5) / rows - 0.5, (b + 0.5) / columns - 0.5)
+        for a in range(rows)
+        for b in range(columns)
+    ]
     for n in range(len(centre)):
+        origin = _in_beam(centre[n], inverse[n])
         for i in range(first[n, 0], stop[n, 0]):
             for j in range(first[n, 1], stop[n, 1]):
-                for part in range(rows * columns):
-                    a, b = part // columns, part % columns
-                    down, along = (a + 0.5) / rows - 0.5, (b + 0.5) / columns - 0.5
-                    u, v = 0.0, 0.0
-                    for k in range(3):
-                        offset = places[i, j, k] - centre[n, k]
-                        offset += down * steps[i, j, 0, k] + along * steps[i, j, 1, k]
-                        u += offset * inverse[n, 0, k]
-                        v += offset * inverse[n, 1, k]
+                u0, v0 = _in_beam(places[i, j], inverse[n])
+                u0, v0 = u0 - origin[0], v0 - origin[1]
+                u1, v1 = _in_beam(steps[i, j, 0], inverse[n])
+                u2, v2 = _in_beam(steps[i, j, 1], inverse[n])
+                for a, b, down, along in parts:
+                    u, v = u0 + down * u1 + along * u2, v0 + down * v1 + along * v2
                     if u * u + v * v <= reach * reach:
-                        gain = math.exp(-taper * (u * u + v * v)) * area[i, j] / (rows * columns)
+                        gain = exp(-taper * (u * u + v * v)) * area[i, j] / (rows * columns)
                         covered[n] += gain
                         if fields.shape[:2] == area.shape:
                             _add(total, weight, n, gain, fields, i, j)
                         else:
                             _add(total, weight, n, gain, fields, i * rows + a, j * columns + b)
+
+
+@inlined
+def _in_beam(km: Array, inverse: Array) -> tuple[float, float]:
+    """In standard deviations along and across."""
+    return (
+        km[0] * inverse[0, 0] + km[1] * inverse[0, 1] + km[2] * inverse[0, 2],
+        km[0] * inverse[1, 0] + km[1] * inverse[1, 1] + km[2] * inverse[1, 2],
+    )
 
 
 @inlined

@@ -10,7 +10,7 @@ import xarray as xr
 from radtran import ranging, reflectivity
 from radtran.contents import Contents
 from radtran.core.columns import Values, within
-from radtran.core.compiled import Array, kernel
+from radtran.core.compiled import Array, index, kernel
 from radtran.core.constants import DB_PER_NEPER
 from radtran.core.diagnostics import InputError
 from radtran.core.quantities import to_decibels
@@ -164,28 +164,34 @@ def _on_gates(
     gates: int,
 ) -> tuple[Array, Array]:
     """As `ranging.on_gates`, over each ray's part in the air; and each path's two-way share."""
-    sums, air = np.zeros((3, cosine.size, gates)), np.zeros((cosine.size, gates))
+    sums, air = np.zeros((cosine.size, gates, 3)), np.zeros((cosine.size, gates))
     passed = np.zeros(ray.size)
     for p in range(ray.size):
         if ground[p] < 0:
             continue
-        own, per_metre, above = ray[p], 1 / (length * cosine[ray[p]]), 0.0
+        own, per_metre = index(ray[p]), 1 / (length * cosine[ray[p]])
         floor = height[ground[p], 0] * per_metre  # in gates along the beam
+        high = top[first[p + 1] - 1] * per_metre
+        left = 1.0  # of an echo, after the way there and back
         for n in range(first[p + 1] - 1, first[p] - 1, -1):
-            high, low = top[n] * per_metre, top[n - 1] * per_metre if n > first[p] else floor
-            ze = fields[slot[n], layer[n], 2 * band]
-            extinction = fields[slot[n], layer[n], 2 * band + 1]
-            per_gate = extinction * length / 1000
-            for gate in range(max(math.floor(low), 0), min(math.ceil(high), gates)):
-                far, near = max(low, gate), min(high, gate + 1)
-                before, weight = above + per_gate * (high - near), gain[p] * (near - far)
-                sums[0, own, gate] += weight * ze
-                sums[1, own, gate] += weight * ranging.attenuated(
-                    ze, per_gate * (near - far), before
+            low = top[n - 1] * per_metre if n > first[p] else floor
+            cell, level = index(slot[n]), index(layer[n])
+            ze, extinction = fields[cell, level, 2 * band], fields[cell, level, 2 * band + 1]
+            while high > low:
+                gate = math.ceil(high) - 1
+                far = max(low, gates if gate >= gates else gate)
+                depth = extinction * (high - far) * length / 1000
+                mean = ranging.mean_passing(depth)
+                if 0 <= gate < gates:
+                    weight = gain[p] * (high - far)
+                    sums[own, index(gate), 0] += weight * ze
+                    sums[own, index(gate), 1] += weight * ze * left * mean
+                    sums[own, index(gate), 2] += weight * extinction
+                high, left = (
+                    far,
+                    left * (1 - 2 * depth * mean if depth < 1 else math.exp(-2 * depth)),
                 )
-                sums[2, own, gate] += weight * extinction
-            above += per_gate * (high - low)
+        passed[p] = left
         for gate in range(gates):
             air[own, gate] += gain[p] * min(max(gate + 1 - floor, 0.0), 1.0)
-        passed[p] = math.exp(-2 * above)
-    return sums / air, passed
+    return sums.transpose(2, 0, 1) / air, passed

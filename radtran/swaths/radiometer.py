@@ -27,7 +27,7 @@ from radtran.swaths.grid import Grid, Nearby, Position
 from radtran.swaths.labels import labelled
 from radtran.swaths.paths import Paths, Volume, as_columns, traced
 
-_BLOCK = 1024  # paths
+_BLOCK = 600  # paths; rows of a power of two would all fall on the same lines of the cache
 _FARTHEST_APART = 3.0  # km; what a path meets aloft can be misplaced by half of this
 
 

@@ -133,6 +133,43 @@ def test_coverage_is_the_share_of_the_footprint_on_the_source(method, expected):
     assert found.coverage == pytest.approx(expected, abs=0.03)
 
 
+def test_attributes_left_over_from_arithmetic_do_not_mislead():
+    kind = on(RAYS, np.where(east_north(RAYS)[0] < 0, 2, 1).astype("i1"), **ATTRIBUTES["rain_type"])
+    share = collocate((kind == 2).assign_attrs(kind.attrs), points([0], [-0.02]), diameter="30 km")
+    assert share == pytest.approx(0.5, abs=0.02)
+    for stale in (
+        kind.astype(float),
+        (40 * kind).assign_attrs(kind.attrs),
+        on(RAYS, 1000.0, units="dBZ"),
+    ):
+        with pytest.raises(InputError, match="drop_attrs"):
+            collocate(stale, PIXELS, "disc")
+
+
+def test_the_sources_flags_come_along():
+    flags = on(RAYS, np.where(east_north(RAYS)[0] < -50, 8, 0), **ATTRIBUTES["quality"])
+    found = collocate(
+        slope(RAYS).assign_coords(quality=flags.variable), points([0] * 3, [-0.7, 0, 3]), "disc"
+    )
+    assert found.quality.values.tolist() == [8, 0, 1]
+
+
+def test_nothing_is_made_up_across_a_gap_or_far_from_a_line():
+    parted = slope(RAYS).isel(scan=np.r_[:20, 50:70])
+    found = collocate(parted, PIXELS, "linear")
+    assert abs(found - slope(PIXELS).variable).max() < 1
+    line, beside = slope(RAYS).isel(ray=24), points([0, 0], [0.01, 0.5])
+    assert collocate(line, beside, "neighbors").notnull().values.tolist() == [True, False]
+    assert collocate(line, beside, "neighbors", diameter="120 km").notnull().all()
+
+
+def test_a_gauge_is_a_target():
+    gauge = xr.Dataset(coords={"latitude": 0.0, "longitude": 0.1})
+    assert float(collocate(slope(RAYS), gauge, "linear")) == pytest.approx(
+        0.03 * KM_PER_DEGREE, abs=0.01
+    )
+
+
 def test_channels_and_gates_come_along():
     source = slope(RAYS) * xr.DataArray([1, 2], {"gate": [0, 1]}, "gate")
     found = collocate(source, PIXELS, "linear")

@@ -1,4 +1,5 @@
 import gzip
+import pickle
 import sys
 from pathlib import Path
 
@@ -221,6 +222,41 @@ def test_lazy_arrays_index_like_plain_ones(scans, rays):
     lazy = xr.Variable(("scan", "ray"), lazily(plain.shape, float, plain.__getitem__))
     assert_array_equal(lazy[scans, rays], plain[scans][:, rays])
     assert_array_equal(lazy[-2, rays], plain[-2, rays])
+
+
+def test_an_unread_granule_can_be_pickled(write):
+    swath = open_granule(write({"FS": radar_group(scans=60)}, "2AKu", "DPR"))
+    packed = pickle.dumps(swath.isel(scan=slice(1, 3)))
+    assert len(packed) < swath.ze.nbytes / 10
+    xr.testing.assert_identical(pickle.loads(packed), swath.isel(scan=slice(1, 3)))
+
+
+def test_subsets_that_would_mislead_are_not_taken_on_trust(write):
+    arrays = radar_group()
+    arrays["CSF/typePrecip"][0, 0] = arrays["PRE/binClutterFreeBottom"][0, 1] = -9999
+    swath = open_granule(write({"FS": arrays}, "2AKu", "DPR"))
+    assert swath.ze[0, 0].isnull().all()
+    assert swath.z_attenuated[0, 1].isnull().all()
+    del arrays["PRE/binClutterFreeBottom"]
+    with pytest.warns(InputWarning, match="no z_attenuated"):
+        assert "z_attenuated" not in open_granule(write({"FS": arrays}, "2AKu", "DPR"))
+    with pytest.raises(InputError, match="160 of the 176 range bins"):
+        open_granule(write({"FS": radar_group(bins=160)}, "2AKu", "DPR"))
+
+
+def test_a_radiometers_subset_needs_no_angles(write):
+    groups = radiometer_groups("GMI")
+    del groups["S2"], groups["S1"]["incidenceAngle"], groups["S1"]["ScanTime/MilliSecond"]
+    swath = open_granule(write(groups, "1CGMI", "GMI"))
+    assert swath.sizes["channel"] == 9
+    assert_allclose(swath.incidence, 52.8, atol=0.1)
+
+
+def test_a_satellites_file_is_not_overwritten(write):
+    path = write({"FS": radar_group()}, "2AKu", "DPR")
+    with pytest.raises(InputError, match="another name"):
+        save_swath(open_granule(path), path)
+    assert open_granule(path).attrs["product"] == "2AKu"
 
 
 def test_all_fill_gives_nan_and_one_warning(write):

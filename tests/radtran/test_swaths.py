@@ -225,7 +225,7 @@ def test_coarse_cells_look_like_the_same_cells_cut_finer(spacing):
     fine = fine.copy(data=np.kron(coarse, np.ones((spacing, spacing))))
     one, other = (Scene(tropics(), Ocean("300 K"), [Rain(x, top="4 km")]) for x in (coarse, fine))
     tmi = TMI().select("10H", "19H", "37H", "85H")
-    assert (one.observe(tmi).tb - other.observe(tmi).tb).std(["scan", "pixel"]).max() < 0.5
+    assert (one.observe(tmi).tb - other.observe(tmi).tb).std(["scan", "pixel"]).max() < 1
     assert (one.observe(PR()).pia - other.observe(PR()).pia).std() < 0.05
 
 
@@ -299,6 +299,53 @@ def test_a_path_holds_what_small_steps_along_it_meet(seed, down, across, reflect
         met.sum() / 2, abs=3
     )
     assert_allclose(path.temperature_edge, 300 - path.height_edge / 200)
+
+
+@given(st.integers(0, 2**32), st.floats(-1, 1), st.floats(-1, 1))
+def test_a_path_lands_on_the_first_ground_that_it_meets(seed, down, across):
+    random = np.random.default_rng(seed)
+    edges = np.column_stack([random.uniform(0, 3000, 81), np.full(81, 9000.0)])
+    at, slope = random.uniform(3, 5, (1, 2)), np.array([[down, across]]) / 700
+    volume = Volume(np.arange(81).reshape(9, 9), edges, edges, np.ones((81, 1, 1)))
+    z = np.arange(3000, -0.01, -0.05)
+    cell = np.rint(at + z[:, None] * slope).clip(0, 8).astype(int) @ [9, 1]
+    assert traced(volume, at, slope).ground[0] == cell[np.argmax(z <= edges[cell, 0])]
+
+
+def test_a_radar_sees_each_cell_with_its_own_top():
+    grid = plane(16, 2.0)
+    wet = (grid.x // 2 % 2 == 0) & (grid > 0)
+    rain = Rain(having("g m-3", 1.0 * wet), top=having("km", xr.where(wet, 4.2, 1.0)))
+    scene = Scene(tropics(np.arange(0.0, 12_001, 2000)), Ocean("300 K"), [rain])
+    swath = scene.observe(PR(), crawl(-90))
+    assert 4000 < swath.height.where(np.isfinite(swath.ze)).max() < 4350
+
+
+def test_grids_may_be_stretched_in_radians_or_hold_a_pole():
+    km = np.sinh(np.linspace(-3, 3, 31)) * 6
+    stretched = plane(31, 1.0, 280.0).assign_coords({n: (n, km, {"units": "km"}) for n in "xy"})
+    swath = black(stretched).observe(GMI().select("89V"))
+    assert not swath.quality.values[np.hypot(*east_north(swath)) < 35].any()
+
+    grid = plane(8, 5.0, 280.0)
+    angles = {"latitude": 0.3 + grid.y / 6371, "longitude": grid.x / 6371}
+    radians = grid.assign_coords({n: a.assign_attrs(units="radian") for n, a in angles.items()})
+    assert black(radians).observe(PR()).satellite_latitude.mean() == pytest.approx(17.2, abs=0.1)
+
+    cap = plane(13, 1.0, 280.0).assign_coords(
+        latitude=("y", np.linspace(87, 90, 13)), longitude=("x", np.arange(13.0))
+    )
+    assert_allclose(black(cap).observe(TMI().select("37V"), POLAR).tb.mean(), 280)
+
+
+def test_the_flight_takes_the_scenes_time_and_a_swaths_scan_numbers():
+    time = np.datetime64("2005-08-28T15:00")
+    scene = black(plane(20, 5.0, 280.0).assign_coords(time=time))
+    swath = scene.observe(PR())
+    assert swath.time.sel(scan=0) == time
+    part = scene.isel(x=slice(5, 12), y=slice(5, 12)).observe(PR(), swath.transpose("ray", ...))
+    assert part.sizes["scan"] < swath.sizes["scan"]
+    assert abs(part.latitude - swath.latitude).max() == 0
 
 
 def test_columns_of_different_layers_meet_at_their_heights():

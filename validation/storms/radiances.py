@@ -13,8 +13,7 @@ from validation.checks import data_file
 from validation.storms.ensemble import GLOBAL, in_any_wind, storms
 
 CHANNELS = ["10V", "10H", "18V", "18H", "23V", "36V", "36H", "89V", "89H"]
-RAINING = 0.1  # mm h-1
-TUNING_ROWS, SCORING_ROWS = slice(0, None, 2), slice(1, None, 2)
+SCORING_ROWS = slice(1, None, 2)  # the generator was tuned on the others
 
 
 class Pixels(NamedTuple):
