@@ -13,7 +13,7 @@ from surfaces import Ocean
 from validation.checks import Check
 from validation.storms.ensemble import in_any_wind
 
-_CELLS, _SPACING, _CUTS = 27, 6.0, 9  # 6 km is two paths' width, the farthest that they lie apart
+_CELLS, _SPACING, _CUTS = 21, 8.5, 11  # two paths a cell, about as far apart as they ever lie
 
 
 def checks() -> Iterator[Check]:

@@ -12,13 +12,14 @@ from instruments.collocation.methods import beams_of
 from instruments.collocation.places import Swath, coords_on, one_channel, samples_in, spiral
 from radtran.core.compiled import Array, kernel
 from radtran.core.quantities import Quantity
+from radtran.core.threads import on_threads, pieces
 from radtran.swaths import labels, sphere
 from radtran.swaths.footprints import Footprints
 
 _ARCHIVE = "global_land_mask/globe_combined_mask_compressed.npz"
 _PER_DEGREE = 120
 _ROWS_AT_ONCE = 240
-_PROBES = 200
+_PROBES, _BLOCK = 200, 10_000
 _PURE = 0.02  # with less than this of the other, a footprint is all land or all sea
 
 
@@ -50,7 +51,10 @@ def land_mask(
 def _land_fraction(beams: Footprints) -> Array:
     within, offsets = spiral(_PROBES)
     offsets = sphere.scaled(offsets, np.sqrt(-2 * np.log1p(-within)))  # each an equal share
-    return _on_land(_sea(), np.ascontiguousarray(beams.centre), beams.axes(), offsets)
+    sea, centre, axes = _sea(), np.ascontiguousarray(beams.centre), beams.axes()
+    blocks = pieces(len(centre), _BLOCK)
+    found = on_threads(lambda some: _on_land(sea, centre[some], axes[some], offsets), blocks)
+    return np.concatenate(list(found))
 
 
 @functools.cache

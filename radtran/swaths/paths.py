@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radtran.core.compiled import Array, inlined, kernel
+from radtran.core.compiled import Array, index, inlined, kernel
 
 HIGHEST_SLANT = 20_000.0  # m; higher up there is too little to see, and a path goes straight up
 
@@ -183,24 +183,21 @@ def _layered(
 ) -> tuple[Array, Array, Array]:
     layers = fields.shape[1]
     edges, warmth = np.empty((layers + 1, chosen.size)), np.empty((layers + 1, chosen.size))
-    means, sums = np.empty((wanted.size, layers, chosen.size)), np.zeros(wanted.size)
-    for p in range(chosen.size):
-        base, n = ground[chosen[p]], first[chosen[p]]
-        z = height[base, 0]
-        edges[0, p], warmth[0, p] = z, temperature[base, 0]
-        for own in range(layers):
-            bottom, end = z, height[base, own + 1]
-            while z < end:
-                n += top[n] <= z
-                reached = min(end, top[n])
+    means = np.zeros((wanted.size, layers, chosen.size))
+    n, z = first[chosen], height[ground[chosen], 0]
+    edges[0], warmth[0] = z, temperature[ground[chosen], 0]
+    for own in range(layers):  # the outer loop, so that what is written lies together
+        for p in range(chosen.size):
+            end, at, here = height[ground[chosen[p]], own + 1], index(n[p]), z[p]
+            while here < end:
+                at += index(top[at] <= here)
+                share = (min(end, top[at]) - here) / (end - z[p])
+                cell = fields[index(slot[at]), index(layer[at])]
                 for k in range(wanted.size):
-                    sums[k] += (reached - z) * fields[slot[n], layer[n], wanted[k]]
-                z = reached
-            per_metre = 1 / (end - bottom) if end > bottom else 0.0
-            for k in range(wanted.size):
-                means[k, own, p], sums[k] = sums[k] * per_metre, 0.0
-            edges[own + 1, p] = end
-            warmth[own + 1, p] = _at_height(height, temperature, slot[n], layer[n], end)
+                    means[k, own, p] += share * cell[index(wanted[k])]
+                here = top[at]
+            n[p], z[p], edges[own + 1, p] = at, end, end
+            warmth[own + 1, p] = _at_height(height, temperature, slot[at], layer[at], end)
     return edges, warmth, means
 
 

@@ -4,6 +4,7 @@ Lines of sight end on a lattice as fine as the scene and the beam need, and each
 the satellite is as it looks at that spot. All the footprints around then share them.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ from radtran.swaths.labels import labelled
 from radtran.swaths.paths import Paths, Volume, as_columns, traced
 
 _BLOCK = 600  # paths; rows of a power of two would all fall on the same lines of the cache
-_FARTHEST_APART = 3.0  # km; what a path meets aloft can be misplaced by half of this
+_FARTHEST_APART = 4.5  # km between paths
 
 
 class _Pixels:
@@ -111,7 +112,7 @@ def _lattices(looks: Sequence[Look], pixels: _Pixels, grid: Grid) -> list[_Latti
     groups: dict[tuple[tuple[int, int], bytes], list[Look]] = {}
     for look in looks:
         width = np.nanmedian(pixels.of("footprint_width", look))
-        splits = footprints.splits_for(grid, min(width / 2, _FARTHEST_APART))
+        splits = footprints.splits_for(grid, _path_spacing(width))
         groups.setdefault((splits, pixels.of("incidence", look).tobytes()), []).append(look)
     longest = max(np.nanmax(pixels.of("footprint_length", look)) for look in looks)
     reach = footprints.REACH * longest / footprints.SIGMAS_PER_WIDTH + grid.spacing.sum()
@@ -126,6 +127,15 @@ def _lattices(looks: Sequence[Look], pixels: _Pixels, grid: Grid) -> list[_Latti
         slope = grid.in_cells(np.arange(far.size), rise)
         lattices.append(_Lattice(group, splits, np.flatnonzero(far < reach), slope, np.cos(angle)))
     return lattices
+
+
+def _path_spacing(width: float) -> float:
+    """In km, for a footprint so many km wide.
+
+    What a path meets aloft can be misplaced by half of this. The cost goes as its square over the
+    width, so the root gives every channel about the same.
+    """
+    return min(width / 2, math.sqrt(width), _FARTHEST_APART)
 
 
 def _warn_of_two_passes(pixels: _Pixels, nearest: np.ndarray, seen: np.ndarray, grid: Grid) -> None:

@@ -106,4 +106,4 @@ def _places(swath: xr.Dataset) -> np.ndarray:
 
 def _degrees(value: float, signs: str) -> str:
     value = round((value + 180) % 360 - 180, 6)
-    return f"{abs(value):g}°{signs[int(value < 0)]}"
+    return f"{abs(value):g}°{signs[int(value < 0)] if value % 180 else ''}"

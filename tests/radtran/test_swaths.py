@@ -221,11 +221,12 @@ def test_the_order_of_axes_tiles_and_threads_changes_nothing(instrument, monkeyp
 
 @pytest.mark.parametrize("spacing", [4, 12])
 def test_coarse_cells_look_like_the_same_cells_cut_finer(spacing):
+    """White noise is the hardest case for the spacing of the paths."""
     coarse, fine = patchy(96 // spacing, spacing), plane(96, 1.0, unit="g m-3")
     fine = fine.copy(data=np.kron(coarse, np.ones((spacing, spacing))))
     one, other = (Scene(tropics(), Ocean("300 K"), [Rain(x, top="4 km")]) for x in (coarse, fine))
     tmi = TMI().select("10H", "19H", "37H", "85H")
-    assert (one.observe(tmi).tb - other.observe(tmi).tb).std(["scan", "pixel"]).max() < 1
+    assert (one.observe(tmi).tb - other.observe(tmi).tb).std(["scan", "pixel"]).max() < 1.3
     assert (one.observe(PR()).pia - other.observe(PR()).pia).std() < 0.05
 
 
