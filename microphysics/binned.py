@@ -16,7 +16,7 @@ from microphysics.moments import gamma_with_moments
 from microphysics.sizes import Bins, Sizes
 from radtran.core.columns import Values
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError, require_kind
+from radtran.core.diagnostics import InputError, naming, require_kind
 from radtran.core.layout import Layout
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import describe, fields_of
@@ -162,10 +162,8 @@ class Binned(SizeDistribution):
 
 def _limits_in(path: str | PathLike[str]) -> tuple[xr.DataArray, xr.DataArray]:
     lower, upper = disdrometer.read_limits(path)
-    try:
+    with naming(path):
         return _limits(lower, upper)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _limits(lower: Quantity, upper: Quantity | None) -> tuple[xr.DataArray, xr.DataArray]:

@@ -5,7 +5,7 @@ from os import PathLike
 import numpy as np
 import xarray as xr
 
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, naming
 from radtran.core.parameters import without_fills
 from radtran.files.tables import Table, find_numbers
 from radtran.files.text import read_lines
@@ -15,7 +15,7 @@ from radtran.files.times import unambiguous_times
 def read_counts(path: str | PathLike[str], bins: int) -> xr.DataArray:
     """(spectrum, bin). Cells of text before the counts label a row, as its time if they are one."""
     lines = read_lines(path)
-    try:
+    with naming(path):
         table, labels = find_numbers(lines)
         if len(table.header) - labels != bins:
             raise InputError(
@@ -27,20 +27,16 @@ def read_counts(path: str | PathLike[str], bins: int) -> xr.DataArray:
         counts = without_fills(table.matrix(labels))
         _require_counts(counts, table)
         coords = _labels(table, labels) if labels else {}
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return xr.DataArray(counts, coords, ("spectrum", "bin"))
 
 
 def read_limits(path: str | PathLike[str]) -> tuple[xr.DataArray, xr.DataArray]:
     lines = read_lines(path)
-    try:
+    with naming(path):
         table, labels = find_numbers(lines)
         limits = table.matrix(labels)
         if 2 not in limits.shape:
             raise InputError("must hold the lower and upper limits in mm, as two rows or columns.")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     lower, upper = limits if len(limits) == 2 else limits.T
     return xr.DataArray(lower, attrs={"units": "mm"}), xr.DataArray(upper, attrs={"units": "mm"})
 

@@ -1,7 +1,7 @@
 """From a scene to a radiometer's brightness temperatures."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, each_warning_once, seeded
 from radtran.core.layout import Layout
 from radtran.optics import ABSORPTION, FORWARD, SCATTERING
-from radtran.protocols import Look, PassiveInstrument, Surface
+from radtran.protocols import Glinting, Look, PassiveInstrument, Surface
 from radtran.solvers import planck
 from radtran.solvers.base import Medium, Solver
+from radtran.swaths.labels import ATTRIBUTES
 
 _POLARIZATIONS = ("V", "H")
 
@@ -29,19 +30,16 @@ def brightness_temperature(
 ) -> xr.DataArray:
     looks = radiometer.looks()
     arrays = [*scene.parameters.values(), *(look.incidence for look in looks)]
-    by_channel = any("channel" in array.dims for array in arrays)
-    groups = [[look] for look in looks] if by_channel else [looks]
+    groups = grouped(looks, arrays)
     with each_warning_once():
         runs = [_simulate(scene, group, radiometer, solver, progress) for group in groups]
     layout, tb, quality = runs[0]
-    if by_channel:
+    if len(groups) > 1:
         tb = np.concatenate([run[1] for run in runs], axis=-1)
         quality = quality.copy(data=np.bitwise_or.reduce([run[2].values for run in runs]))
     add_noise(tb, looks, noise_seed)
     attrs = {
-        "units": "K",
-        "standard_name": "brightness_temperature",
-        "long_name": "brightness temperature",
+        **ATTRIBUTES["tb"],
         **scene.provenance(radiometer),
         "solver": repr(solver),
         **({} if noise_seed is None else {"noise_seed": str(noise_seed)}),
@@ -59,7 +57,7 @@ def _simulate(
 ) -> tuple[Layout, np.ndarray, xr.Variable]:
     angles, angle_names = _distinct_angles(looks)
     parameters = for_channel({**scene.parameters, **angles}, looks[0].name)
-    frequency = np.unique([f for look in looks for f in look.frequencies])
+    frequency = frequencies(looks)
 
     def compute(values: Values) -> Values:
         air, optics, _ = scene.layers(frequency, values, solver.orders)
@@ -82,6 +80,16 @@ def _simulate(
     return columns.layout, results["tb"], quality
 
 
+def grouped(looks: Sequence[Look], arrays: Iterable[xr.DataArray]) -> list[Sequence[Look]]:
+    """Channels are solved together, unless something varies by channel."""
+    by_channel = any("channel" in array.dims for array in arrays)
+    return [[look] for look in looks] if by_channel else [looks]
+
+
+def frequencies(looks: Sequence[Look]) -> Array:
+    return np.unique([f for look in looks for f in look.frequencies])
+
+
 def medium(
     surface: Surface,
     frequency: float,
@@ -92,7 +100,7 @@ def medium(
     values: Values,
 ) -> Medium:
     """For the rows of `Optics.sums` at one frequency."""
-    own, glints = within(values, "surface"), getattr(surface, "mirror_rays", None)
+    own, glints = within(values, "surface"), surface if isinstance(surface, Glinting) else None
     return Medium(
         sums[ABSORPTION],
         sums[SCATTERING],
@@ -103,7 +111,7 @@ def medium(
         planck.radiance(frequency, values["sky_temperature"]),
         planck.radiance(frequency, own["temperature"]),
         lambda cosine: surface.emissivities(frequency, cosine, own),
-        lambda cosine: None if glints is None else glints(frequency, cosine, own),
+        lambda cosine: None if glints is None else glints.mirror_rays(frequency, cosine, own),
     )
 
 

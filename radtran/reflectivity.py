@@ -1,7 +1,7 @@
 """From a scene to a radar's reflectivity, attenuation and surface echo."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from radtran.core.compiled import Array
 from radtran.core.constants import DB_PER_NEPER, LIGHT_SPEED
 from radtran.core.diagnostics import seeded
 from radtran.core.quantities import to_decibels
-from radtran.optics import BACKSCATTER
+from radtran.optics import BACKSCATTER, Optics
 from radtran.protocols import ActiveInstrument, Backscattering, Beam
 
 _PROFILES = {
@@ -79,7 +79,7 @@ def reflectivity(
         name: layout.variable(values, *[vertical] * (values.ndim - 2), "band", **attrs[name])
         for name, values in results.items()
     }
-    height = _gate_heights(radar) if on_gates else scene.atmosphere.height.variable
+    height = gate_heights(radar, radar.incidence) if on_gates else scene.atmosphere.height.variable
     height.attrs = {"units": "m", "standard_name": "altitude", "positive": "up"}
     own = {**band_coords(beams), "height": height, "quality": quality}
     noise = {} if noise_seed is None else {"noise_seed": str(noise_seed)}
@@ -95,11 +95,7 @@ def _observe(
     air, optics, refinement = scene.layers(np.array([beam.frequency for beam in beams]), values)
     cosine = np.cos(np.radians(values["incidence"]))
     bands = []
-    for beam, extinction, backscatter in zip(
-        beams, optics.extinction, optics.sums[BACKSCATTER], strict=True
-    ):
-        k_squared = values[f"k_squared of {beam.name}"]
-        ze = equivalent_reflectivity(backscatter, beam.frequency, k_squared)
+    for beam, (ze, extinction) in zip(beams, by_band(beams, optics, values), strict=True):
         if on_gates:
             gates = float(radar.gate_length), radar.gate_count
             profiles = ranging.on_gates(ze, extinction, air.height_edge, cosine, *gates)
@@ -121,6 +117,15 @@ def _observe(
     return {name: np.stack([band[name] for band in bands], axis=-2) for name in bands[0]}
 
 
+def by_band(beams: Sequence[Beam], optics: Optics, values: Values) -> Iterator[tuple[Array, Array]]:
+    """Linear Ze and extinction, each (layer, column)."""
+    for beam, extinction, backscatter in zip(
+        beams, optics.extinction, optics.sums[BACKSCATTER], strict=True
+    ):
+        k_squared = values[f"k_squared of {beam.name}"]
+        yield equivalent_reflectivity(backscatter, beam.frequency, k_squared), extinction
+
+
 def add_noise(results: dict[str, Array], beams: Sequence[Beam], seed: int | None) -> None:
     if seed is None:
         return
@@ -130,14 +135,10 @@ def add_noise(results: dict[str, Array], beams: Sequence[Beam], seed: int | None
             results[name] += random.normal(0, [beam.noise for beam in beams], results[name].shape)
 
 
-def ranges(radar: ActiveInstrument) -> Array:
-    """Metres along the beam from sea level to the middle of each gate."""
-    return (np.arange(radar.gate_count) + 0.5) * float(radar.gate_length)
-
-
-def _gate_heights(radar: ActiveInstrument) -> xr.Variable:
-    cosine = radar.incidence.variable.copy(data=np.cos(np.radians(radar.incidence.values)))
-    return cosine * xr.Variable("gate", ranges(radar))
+def gate_heights(radar: ActiveInstrument, incidence: xr.DataArray) -> xr.Variable:
+    centres = (np.arange(radar.gate_count) + 0.5) * float(radar.gate_length)
+    cosine = incidence.variable.copy(data=np.cos(np.radians(incidence.values)))
+    return cosine * xr.Variable("gate", centres)
 
 
 def band_coords(beams: Sequence[Beam]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import xarray as xr
 from radtran import radiometry, reflectivity
 from radtran.air.atmosphere import Atmosphere
 from radtran.contents import Contents
-from radtran.core.diagnostics import InputError, require_choice, require_kind
+from radtran.core.diagnostics import InputError, require_choice, require_kind, require_optional
 from radtran.core.layout import Layout
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import Part, describe, fields_of
@@ -63,8 +63,7 @@ class Scene(Part):
         require_kind("Scene.surface", self.surface, Surface, 'Ocean(temperature="300 K")')
         for species in self.hydrometeors:
             require_kind("Scene.hydrometeors", species, Species, 'Rain("1 g/m^3", top="4 km")')
-        if self.melting_layer is not None:
-            require_kind("Scene.melting_layer", self.melting_layer, Melting, "MeltingLayer()")
+        require_optional("Scene.melting_layer", self.melting_layer, Melting, "MeltingLayer()")
         parameters = {
             f"{name}.{key}": array
             for name, part in self._parts().items()

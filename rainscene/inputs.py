@@ -8,6 +8,7 @@ import xarray as xr
 from instruments.granules.opening import is_swath
 from microphysics.fields.wrf import is_wrf, read_wrf
 from radtran import Atmosphere, InputError, Scene
+from radtran.core.diagnostics import naming
 from radtran.core.measures import SURFACE_TEMPERATURE
 from radtran.core.parts import describe
 from radtran.core.quantities import Quantity
@@ -73,10 +74,8 @@ def _from_wrf(path: Any, sst: Any, wind_speed: Any, emissivity: Any, time: int |
     given += ("is_land",) * (emissivity is not None)
     air, species, temperature, wind, is_land = read_wrf(path, time, given)
     wind = wind if wind_speed is None else wind_speed
-    try:
+    with naming(path):
         surface = _surface(temperature, is_land == 1, sst, wind, emissivity)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return Scene(_noting_land(air, surface), surface, species)
 
 

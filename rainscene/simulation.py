@@ -3,7 +3,7 @@
 import functools
 import itertools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -60,8 +60,7 @@ def observe(
     """The first radiometer and radar keep the plain names; later ones add theirs: `tb_gmi`."""
     views, attrs, seen = [], {}, set()
     with each_warning_once():
-        for number, (name, instrument) in enumerate(instruments.items()):
-            seed = None if noise_seed is None else noise_seed + number
+        for (name, instrument), seed in zip(instruments.items(), _seeds(noise_seed), strict=False):
             view = _view(scene, instrument, solver, seed)
             attrs.update(view.attrs)
             kind = Radar if isinstance(instrument, Radar) else Radiometer
@@ -95,12 +94,16 @@ def fly(
         raise InputError(f"The scene has {scene.sizes['time']} times; choose one with --time.")
     scene = scene.isel(time=0) if "time" in scene.sizes else scene
     flight = None if along is None else open_granule(along)
-    seeds = itertools.repeat(None) if noise_seed is None else itertools.count(noise_seed)
     with each_warning_once():
         return [
             scene.observe(instrument, flight, solver=solver, noise_seed=seed, progress=True)
-            for instrument, seed in zip(instruments.values(), seeds, strict=False)
+            for instrument, seed in zip(instruments.values(), _seeds(noise_seed), strict=False)
         ]
+
+
+def _seeds(first: int | None) -> Iterator[int | None]:
+    """Each instrument has noise of its own."""
+    return itertools.repeat(None) if first is None else itertools.count(first)
 
 
 def _view(

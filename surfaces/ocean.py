@@ -5,7 +5,7 @@ from typing import Literal
 
 from radtran.core.columns import Values, within
 from radtran.core.compiled import Array, ComplexArray
-from radtran.core.diagnostics import require_choice, require_kind
+from radtran.core.diagnostics import require_choice, require_kind, require_optional
 from radtran.core.parameters import Measure, Parameter
 from radtran.protocols import MirrorRays
 from surfaces import glints
@@ -54,8 +54,7 @@ class Ocean(Boundary):
         require_kind("Ocean.permittivity", self.permittivity, SeaWater, "KleinSwift77()")
         require_kind("Ocean.backscatter", self.backscatter, QuasiSpecular, "QuasiSpecular()")
         require_choice("Ocean.reflection", self.reflection, ("specular", "facets"))
-        if self.roughness is not None:
-            require_kind("Ocean.roughness", self.roughness, Roughness, "Wilheit79()")
+        require_optional("Ocean.roughness", self.roughness, Roughness, "Wilheit79()")
 
     def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
         water = self._water(frequency, values)

@@ -15,10 +15,8 @@ from radtran import Atmosphere, Scene
 from radtran.core.compiled import Array
 from surfaces import Ocean
 from validation.checks import Check, data_file
+from validation.granule_files import BRISBANE_KU, path_of
 
-_GRANULE = (
-    "granules/2A-CS-151E24S154E30S.GPM.Ku.V7-20170308.20141206-S095002-E095137.004383.V05A.HDF5"
-)
 _BELOW = np.arange(6, 9)  # bins of 125 m
 _NEAR_NADIR = 5.0  # degrees; further out, the tilted beam smears the band
 _WEAKEST = 15.0  # dBZ; below this the rain is lost in noise
@@ -60,7 +58,7 @@ def _peak_and_rain(z: Array, peak: np.ndarray) -> tuple[Array, Array]:
 
 
 def _brisbane() -> tuple[Array, Array, Array]:
-    path = data_file(_GRANULE)
+    path = path_of(BRISBANE_KU)
     measured, bands = (
         xr.load_dataset(path, group=group, engine="netcdf4", decode_cf=False)
         for group in ("NS/PRE", "NS/CSF")

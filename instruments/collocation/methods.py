@@ -84,11 +84,8 @@ def _gaussian(grid: Grid, beams: Footprints) -> Transfer:
         on_grid = fields.reshape(*grid.shape, -1)
         return footprints.gaussian_means(grid, splits, on_grid, beams, position)
 
-    def means(fields: Array) -> tuple[Array, Array]:
-        found = run(fields)
-        return found.value, found.known / (found.on_grid[:, np.newaxis] + 1e-300)
-
-    return Transfer(means, np.nan_to_num(run(np.ones(grid.shape)).on_grid).clip(max=1))
+    coverage = np.nan_to_num(run(np.ones(grid.shape)).on_grid).clip(max=1)
+    return Transfer(lambda fields: run(fields)[:2], coverage)
 
 
 def _disc(grid: Grid, centre: Array, radius: float) -> Transfer:

@@ -1,7 +1,5 @@
 """The results of NASA's radiometer algorithm, GPROF."""
 
-import functools
-
 import numpy as np
 import xarray as xr
 
@@ -32,9 +30,6 @@ def decode(file: GranuleFile, version: int, sampling: str | None) -> xr.Dataset:
     surfaces = _SURFACES | (_FROM_7 if version >= 7 else _BEFORE_7)
     fields = *_FIELDS, Field("surface_type", "surfaceTypeIndex", lambda raw: recoded(raw, surfaces))
 
-    def read(field: Field, scans: slice) -> np.ndarray:
-        return field.decode(group.read(field.sources, scans))
-
     def quality(scans: slice) -> np.ndarray:
         faults = [
             name in group and group.read(name, scans) != 0
@@ -50,9 +45,5 @@ def decode(file: GranuleFile, version: int, sampling: str | None) -> xr.Dataset:
         ),
         "quality": group.variable("quality", quality),
     }
-    variables = {
-        field.name: group.variable(field.name, functools.partial(read, field))
-        for field in fields
-        if field.sources in group
-    }
+    variables = {name: group.variable(name, read) for name, _, read in group.readers(fields)}
     return xr.Dataset(variables, coords)

@@ -1,7 +1,7 @@
 """One swath of a file: its times, its places, and the arrays that lie on it."""
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +41,12 @@ def recoded(raw: np.ndarray, codes: dict[int, int]) -> np.ndarray:
     return np.select([raw == old for old in codes], list(codes.values()), -1)
 
 
+def rain_types(raw: np.ndarray, no_rain: int, scale: int) -> np.ndarray:
+    """Every radar product has stratiform, convective and other as 1, 2 and 3 times its `scale`."""
+    types = {1: labels.STRATIFORM, 2: labels.CONVECTIVE, 3: labels.OTHER}
+    return np.where(raw == no_rain, labels.NO_RAIN, recoded(raw // scale, types))
+
+
 class Field(NamedTuple):
     """A variable of ours, from the first of some arrays that a file holds."""
 
@@ -77,6 +83,15 @@ class Group:
             if sizes != self.shape[: len(sizes)]:
                 raise self.file.refusal(f"its {name} and Latitude differ in size")
         return self.file.read(self._prefix + name, scans)
+
+    def readers(self, fields: Iterable[Field]) -> Iterator[tuple[str, str, Reader]]:
+        """For each field that the file holds: its name, its array's, and what decodes it."""
+        for field in fields:
+            if source := self.first_of(field.sources):
+                yield field.name, source, partial(self._decoded, field, source)
+
+    def _decoded(self, field: Field, source: str, scans: slice) -> np.ndarray:
+        return field.decode(self.read(source, scans))
 
     @cached_property
     def places(self) -> Array:

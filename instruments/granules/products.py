@@ -6,7 +6,7 @@ import xarray as xr
 
 from instruments.granules import gprof, radars, radiometers, trmm
 from instruments.granules.files import GranuleFile
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import naming
 
 _VERSIONS = range(4, 8)
 _KNOWN = (
@@ -20,11 +20,8 @@ def is_granule(file: GranuleFile) -> bool:
 
 
 def decoded(file: GranuleFile, sampling: str | None) -> xr.Dataset:
-    try:
+    with naming(file.name):
         return _decoded(file, sampling)
-    except InputError as error:
-        named = str(error).startswith(file.name)
-        raise error if named else InputError(f"{file.name}: {error}") from None
 
 
 def _decoded(file: GranuleFile, sampling: str | None) -> xr.Dataset:

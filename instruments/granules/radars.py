@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from instruments.granules.files import GranuleFile
-from instruments.granules.group import Field, Group, amount, numbers, positive, recoded
+from instruments.granules.group import Field, Group, amount, numbers, positive, rain_types, recoded
 from instruments.granules.rays import Rays
 from instruments.precipitation_radars import DPR, PR
 from radtran.core.diagnostics import require_choice, warn
@@ -32,7 +32,7 @@ def _solved_echo(raw: np.ndarray) -> np.ndarray:
 
 
 def _rain_type(raw: np.ndarray) -> np.ndarray:
-    return np.where(raw == _NO_RAIN, labels.NO_RAIN, recoded(raw // 10**7, {1: 1, 2: 2, 3: 3}))
+    return rain_types(raw, _NO_RAIN, 10**7)
 
 
 def _echo_type(raw: np.ndarray) -> np.ndarray:

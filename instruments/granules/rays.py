@@ -41,12 +41,8 @@ class Rays:
         self._in_all_bands = np.logical_and.reduce(self.missing, axis=-1)
 
     def variables(self, fields: Sequence[Field], by_band: bool = True) -> dict[str, xr.Variable]:
-        found = {field: self.group.first_of(field.sources) for field in fields}
-        return {
-            field.name: self.variable(field.name, source, self._reader(field, source), by_band)
-            for field, source in found.items()
-            if source is not None
-        }
+        readers = self.group.readers(fields)
+        return {name: self.variable(name, source, read, by_band) for name, source, read in readers}
 
     def variable(self, name: str, like: str, read: Reader, by_band: bool = True) -> xr.Variable:
         """With the shape of the file's array `like`, from the ground up, blank in missing rays."""
@@ -91,9 +87,6 @@ class Rays:
             swath.coords["height"] = group.variable("height", height, {"gate": gates})
             swath.coords["gate_length"] = labelled("gate_length", (), self.gate_length)
         return swath.isel(band=0) if self.bands == 1 else swath
-
-    def _reader(self, field: Field, source: str) -> Reader:
-        return lambda scans: field.decode(self.group.read(source, scans))
 
 
 def _satellite_from(group: Group, scan: CrossTrackScan) -> tuple[Array, Array]:

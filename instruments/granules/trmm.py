@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from instruments.granules.files import GranuleFile
-from instruments.granules.group import Field, Group, amount, positive, recoded
+from instruments.granules.group import Field, Group, amount, positive, rain_types, recoded
 from instruments.granules.rays import Rays
 from instruments.precipitation_radars import PR
 from radtran.core.diagnostics import require_choice
@@ -21,7 +21,7 @@ def _echo(dbz: np.ndarray) -> np.ndarray:
 
 
 def _rain_type(raw: np.ndarray) -> np.ndarray:
-    return np.where(raw == _NO_RAIN, labels.NO_RAIN, recoded(raw // 100, {1: 1, 2: 2, 3: 3}))
+    return rain_types(raw, _NO_RAIN, 100)
 
 
 def _surface_type(status: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from radtran.air import checks, moisture, parametric, standard
 from radtran.air.layers import Air, edge_temperatures
 from radtran.core.columns import Values
 from radtran.core.compiled import Array
-from radtran.core.diagnostics import InputError, require_choice, require_kind
+from radtran.core.diagnostics import InputError, naming, require_choice, require_optional
 from radtran.core.elementwise import elementwise
 from radtran.core.layout import Layout
 from radtran.core.measures import (
@@ -109,8 +109,7 @@ class Atmosphere(Part):
         self.__post_init__()
 
     def __post_init__(self) -> None:
-        if self.gas is not None:
-            require_kind("Atmosphere.gas", self.gas, GasModel, "Rosenkranz98()")
+        require_optional("Atmosphere.gas", self.gas, GasModel, "Rosenkranz98()")
         sizes = Layout(self.parameters()).all_sizes
         edges = self.height_edge.sizes.get("edge", 0)
         if edges < 2 or sizes.get("layer", edges - 1) != edges - 1:
@@ -224,10 +223,8 @@ class Atmosphere(Part):
         filled as `notes` then says.
         """
         air, coords, notes = read_soundings(path, units or {})
-        try:
+        with naming(path):
             atmosphere = cls.from_air(air, ("sounding",), coords, gas=gas, notes=notes)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
         return atmosphere.isel(sounding=0) if air.pressure.shape[1] == 1 else atmosphere
 
     @classmethod

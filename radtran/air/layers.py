@@ -9,8 +9,7 @@ from scipy.special import exprel
 
 from radtran.air import moisture
 from radtran.core.compiled import Array
-
-_EARTH_RADIUS = 6_371_000.0  # m
+from radtran.core.constants import EARTH_RADIUS
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def hydrostatic_pressure(
     height: Array, temperature: Array, vapor_fraction: Array, base_pressure: Array | float
 ) -> Array:
     """Pressure on levels, from the pressure at the first."""
-    gravity_ratio = (_EARTH_RADIUS / (_EARTH_RADIUS + midpoints(height))) ** 2
+    gravity_ratio = (EARTH_RADIUS / (EARTH_RADIUS + midpoints(height))) ** 2
     scale = midpoints(moisture.scale_height(temperature, vapor_fraction)) / gravity_ratio
     fall = np.cumsum(np.diff(height, axis=0) / scale, axis=0)
     return base_pressure * np.exp(-np.concatenate([np.zeros_like(fall[:1]), fall]))

@@ -10,8 +10,7 @@ from radtran.core.compiled import Array, kernel
 from radtran.core.diagnostics import each_warning_once, warn
 from radtran.core.layout import Layout
 from radtran.core.parameters import VERTICAL
-from radtran.core.progress import with_bar
-from radtran.core.threads import on_threads, pieces
+from radtran.core.threads import pieces, run_all
 
 Values = Mapping[str, Array]
 """One block of parameters by name, each (column,), (layer, column) or (edge, column)."""
@@ -62,11 +61,8 @@ class Columns:
                 if computed:
                     result[block][complete] = np.moveaxis(computed[name], -1, 0)
 
-        blocks = pieces(count, self.block_size)
         with each_warning_once():
-            finished = on_threads(run_block, blocks)
-            for _ in with_bar(finished, len(blocks), progress) if progress else finished:
-                pass
+            run_all(run_block, pieces(count, self.block_size), progress)
         if missing.all():
             warn("Every column has missing input (NaN or a fill value); the result is all NaN.")
         return results, self._quality(missing)

@@ -50,6 +50,16 @@ def each_warning_once() -> Iterator[None]:
         warn(message)
 
 
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    """Begin any refusal inside the block with this file's name, once."""
+    try:
+        yield
+    except InputError as error:
+        named = str(error).startswith(f"{path}: ")
+        raise InputError(str(error) if named else f"{path}: {error}") from None
+
+
 def require_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
     if not any(value == choice for choice in choices):
         listed = ", ".join(map(repr, choices))

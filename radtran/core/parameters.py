@@ -10,7 +10,7 @@ import xarray as xr
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, UnitsError
 from radtran.core.quantities import Quantity, convert, split
-from radtran.core.threads import on_threads, pieces
+from radtran.core.threads import on_threads, pieces, run_all
 
 VERTICAL = ("layer", "edge")
 FILL_VALUES = (-999.0, -999.9, -9999.0, -9999.9, -8888.0, -28888.0, -99999.0, 9.96921e36)
@@ -172,8 +172,7 @@ def _copied(source: np.ndarray) -> Array:
         return source.astype(np.float64, order="C")
     copy = np.empty(source.shape)
     rows = pieces(len(source), max(1, _PIECE * len(source) // source.size))
-    for _ in on_threads(lambda some: np.copyto(copy[some], source[some], "unsafe"), rows):
-        pass
+    run_all(lambda some: np.copyto(copy[some], source[some], "unsafe"), rows)
     return copy
 
 

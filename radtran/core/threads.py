@@ -7,6 +7,9 @@ from typing import TypeVar
 
 import numba
 
+from radtran.core.progress import with_bar
+
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -14,7 +17,7 @@ def pieces(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
-def on_threads(work: Callable[[slice], Result], blocks: Sequence[slice]) -> Iterator[Result]:
+def on_threads(work: Callable[[Item], Result], blocks: Sequence[Item]) -> Iterator[Result]:
     """The result of each block, in order."""
     threads = numba.get_num_threads() if len(blocks) > 1 else 1
     if threads == 1:
@@ -26,3 +29,12 @@ def on_threads(work: Callable[[slice], Result], blocks: Sequence[slice]) -> Iter
         yield from pool.map(lambda block: context.copy().run(work, block), blocks)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def run_all(
+    work: Callable[[Item], object], blocks: Sequence[Item], progress: str | None = None
+) -> None:
+    """For work that stores its own results. `progress` labels a bar."""
+    finished = on_threads(work, blocks)
+    for _ in with_bar(finished, len(blocks), progress) if progress else finished:
+        pass

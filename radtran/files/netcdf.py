@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from radtran.core.diagnostics import InputError
+from radtran.core.diagnostics import InputError, naming
 from radtran.core.version import VERSION
 from radtran.files.classic import promised_length
 from radtran.files.output import replacing
@@ -53,12 +53,9 @@ def reading(path: str | os.PathLike[str], **options: Any) -> Iterator[xr.Dataset
     if not is_netcdf(path):
         raise InputError(f"{path}: is not a netCDF file.")
     try:
-        with xr.open_dataset(path, engine="netcdf4", **options) as dataset:
+        with naming(path), xr.open_dataset(path, engine="netcdf4", **options) as dataset:
             _check_length(path)
             yield dataset
-    except InputError as error:
-        named = str(error).startswith(f"{path}: ")
-        raise InputError(str(error) if named else f"{path}: {error}") from None
     except (OSError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: is truncated or damaged ({cause}).") from None

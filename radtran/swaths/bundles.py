@@ -42,10 +42,11 @@ class Rays:
         look, angle = sphere.direction(centre, flat("azimuth")), np.radians(flat("incidence"))
         beams = Footprints(centre, look, flat("footprint_length"), flat("footprint_width"))
         self.cell, self._centre, inside = grid.locate(centre)
-        self._axes = grid.in_cells(self.cell[:, np.newaxis], beams.axes() / math.sqrt(2))
+        axes = beams.axes()
+        self._axes = grid.in_cells(self.cell[:, np.newaxis], axes / math.sqrt(2))
         self.slope = grid.in_cells(self.cell, sphere.scaled(look, np.tan(angle) / 1000))
         self.cosine = np.cos(angle, dtype=float)
-        self.unaimed = np.isnan(angle + beams.axes().sum(axis=(1, 2)))
+        self.unaimed = np.isnan(angle + axes.sum(axis=(1, 2)))
         self.inside = inside & ~self.unaimed
         sigma = beams.width[~self.unaimed].min(initial=np.inf) / SIGMAS_PER_WIDTH / math.sqrt(2)
         self._splits = np.ceil(grid.spacing / (_COARSEST * sigma))

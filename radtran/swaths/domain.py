@@ -1,7 +1,7 @@
 """A scene whose columns lie on a grid, worked out tile by tile so that memory stays bounded."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,7 @@ from radtran.core.columns import Columns, Values
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, warn
 from radtran.core.layout import Layout
-from radtran.core.progress import with_bar
-from radtran.core.threads import on_threads, pieces
+from radtran.core.threads import pieces
 from radtran.optics import Optics
 from radtran.swaths.grid import Grid, located
 from radtran.swaths.labels import Quality
@@ -148,12 +147,6 @@ class Domain:
             values, gaps = self._columns.gather(numbers[placed[block]])
             if not gaps.all():
                 yield placed[block][~gaps], values
-
-
-def run_tiles(work: Callable[[Any], None], tiles: Sequence[Any], progress: str | None) -> None:
-    finished = on_threads(lambda one: work(tiles[one.start]), pieces(len(tiles), 1))
-    for _ in with_bar(finished, len(tiles), progress) if progress else finished:
-        pass
 
 
 def judged(

@@ -1,13 +1,12 @@
 """Means of a gridded field over elliptical footprints."""
 
-import copy
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from radtran.core.compiled import Array, exp, inlined, kernel
-from radtran.core.threads import on_threads, pieces
+from radtran.core.threads import pieces, run_all
 from radtran.swaths import sphere
 from radtran.swaths.grid import Grid, Position
 
@@ -33,8 +32,8 @@ class Footprints(NamedTuple):
 
 class Means(NamedTuple):
     value: Array  # (footprint, field), over the cells where the field is not NaN
-    known: Array  # the share of the footprint on those
-    on_grid: Array  # (footprint,): its share on any cell
+    known: Array  # the share of those in what lies on the grid
+    on_grid: Array  # (footprint,): the share of the footprint on any cell
 
 
 def splits_for(grid: Grid, part: float) -> tuple[int, int]:
@@ -50,24 +49,22 @@ def gaussian_means(
     grid: Grid, splits: tuple[int, int], fields: Array, beams: Footprints, position: Position
 ) -> Means:
     """`fields` is (row, column, field), for whole cells or for their parts."""
-    sums = _sums(grid, splits, fields, beams.axes(), beams.centre, position, REACH, 0.5)
+    sums = _sums(grid, grid.area, splits, fields, beams.axes(), beams.centre, position, REACH, 0.5)
     whole = 2 * math.pi * beams.length * beams.width / SIGMAS_PER_WIDTH**2
     whole = whole * -math.expm1(-(REACH**2) / 2)
-    return Means(sums.value, sums.known / whole[:, np.newaxis], sums.on_grid / whole)
+    return sums._replace(on_grid=sums.on_grid / whole)
 
 
 def disc_means(
     grid: Grid, fields: Array, centre: Array, radii: Array, position: Position
 ) -> tuple[Array, Array]:
     """Plain means of the cells centred within `radii` (n, 2, 3), and the share not NaN."""
-    alike = copy.copy(grid)
-    alike.area = np.ones(grid.shape)
-    sums = _sums(alike, (1, 1), fields, radii, centre, position, 1.0, 0.0)
-    return sums.value, sums.known / (sums.on_grid[:, np.newaxis] + 1e-300)
+    return _sums(grid, np.ones(grid.shape), (1, 1), fields, radii, centre, position, 1.0, 0.0)[:2]
 
 
 def _sums(
     grid: Grid,
+    area: Array,
     splits: tuple[int, int],
     fields: Array,
     axes: Array,
@@ -76,7 +73,7 @@ def _sums(
     reach: float,
     taper: float,
 ) -> Means:
-    """With areas in km² in place of shares."""
+    """Cells weigh as `area`, and `on_grid` is the sum of the weights."""
     spans = grid.in_cells(position.cell[:, np.newaxis], axes)
     window = 1.25 * reach * np.hypot(spans[:, 0], spans[:, 1]) + 0.5  # the grid may curve
     inverse = sphere.scaled(axes, 1 / sphere.dot(axes, axes))
@@ -85,17 +82,17 @@ def _sums(
     stop = np.where(usable, position.at + window + 1, 0).clip(0, grid.shape).astype(int)
     fields, centre = np.ascontiguousarray(fields, float), np.ascontiguousarray(centre)
     total, weight = np.zeros((2, len(centre), fields.shape[2]))
-    area = np.zeros(len(centre))
+    covered = np.zeros(len(centre))
 
     def run(some: slice) -> None:
         _add_up(
-            total[some], weight[some], area[some], grid.places, grid.steps, grid.area, splits,
+            total[some], weight[some], covered[some], grid.places, grid.steps, area, splits,
             fields, centre[some], inverse[some], first[some], stop[some], reach, taper,
         )  # fmt: skip
 
-    for _ in on_threads(run, pieces(len(centre), _BLOCK)):
-        pass
-    return Means(total / np.where(weight > 0, weight, np.nan), weight, area)
+    run_all(run, pieces(len(centre), _BLOCK))
+    known = weight / (covered[:, np.newaxis] + 1e-300)
+    return Means(total / np.where(weight > 0, weight, np.nan), known, covered)
 
 
 @kernel

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError
@@ -92,6 +91,8 @@ class Nearby:
     """A search among places of any shape, which are counted as if flattened."""
 
     def __init__(self, places: Array) -> None:
+        from scipy.spatial import KDTree  # a tenth of the time to import radtran, if at the top
+
         flat = places.reshape(-1, places.shape[-1])
         known = np.flatnonzero(np.isfinite(flat).all(axis=1))
         self._tree = KDTree(flat[known], balanced_tree=False)

@@ -42,8 +42,9 @@ def observe(
 
 def _time_of(scene: Contents) -> np.datetime64 | None:
     time = Layout(scene.parameters).coords().get("time")
-    usable = time is not None and time.size == 1 and time.dtype.kind == "M" and time.notnull()
-    return time.values.flat[0] if time is not None and usable else None
+    if time is None or time.size != 1 or time.dtype.kind != "M" or time.isnull():
+        return None
+    return time.values.flat[0]
 
 
 def _scans_over(grid: Grid, swath: xr.Dataset, name: str) -> slice:

@@ -14,11 +14,11 @@ from radtran.core.compiled import Array, index, kernel
 from radtran.core.constants import DB_PER_NEPER
 from radtran.core.diagnostics import InputError
 from radtran.core.quantities import to_decibels
-from radtran.core.threads import pieces
-from radtran.optics import BACKSCATTER, Optics
+from radtran.core.threads import pieces, run_all
+from radtran.optics import Optics
 from radtran.protocols import ActiveInstrument, Backscattering, Beam
 from radtran.swaths.bundles import Bundle, Rays
-from radtran.swaths.domain import Domain, Ground, judged, run_tiles, warn_if_empty
+from radtran.swaths.domain import Domain, Ground, judged, warn_if_empty
 from radtran.swaths.labels import labelled
 from radtran.swaths.paths import Stretches, Volume, traced
 
@@ -55,18 +55,13 @@ def observe(
     for name, values in results.items():
         dims = (*sizes, "gate", "band") if values.ndim > quality.ndim else quality.dims
         swath = swath.assign({name: (dims, values, reflectivity.ATTRIBUTES[name])})
+    height = reflectivity.gate_heights(radar, swath["incidence"])
     swath = domain.labelled(swath, quality).assign_coords(
-        height=labelled("height", *_gate_heights(swath, radar)),
+        height=labelled("height", height.dims, height.values),
         gate_length=labelled("gate_length", (), float(radar.gate_length)),
         **reflectivity.band_coords(beams),
     )
     return swath.isel(band=0) if len(beams) == 1 else swath
-
-
-def _gate_heights(swath: xr.Dataset, radar: ActiveInstrument) -> tuple[tuple[str, ...], Array]:
-    incidence = swath["incidence"]
-    heights = np.multiply.outer(np.cos(np.radians(incidence.values)), reflectivity.ranges(radar))
-    return (*map(str, incidence.dims), "gate"), heights
 
 
 def _case(
@@ -94,7 +89,7 @@ def _case(
                 domain, radar, volume, values, bundle, paths, rays.cosine[own]
             )
 
-    run_tiles(run, domain.tiles(rays.cell[inside], rays.slope[inside]), label)
+    run_all(run, domain.tiles(rays.cell[inside], rays.slope[inside]), label)
     usable, quality = judged(rays.inside, staying, missing, rays.unaimed)
     profiles[:, ~usable], surface[:, ~usable] = np.nan, np.nan
     found = {
@@ -110,14 +105,7 @@ def _case(
 
 def _fields(beams: Sequence[Beam], optics: Optics, values: Values) -> Array:
     """Linear Ze and extinction, band after band."""
-    rows = []
-    for beam, extinction, backscatter in zip(
-        beams, optics.extinction, optics.sums[BACKSCATTER], strict=True
-    ):
-        k_squared = values[f"k_squared of {beam.name}"]
-        ze = reflectivity.equivalent_reflectivity(backscatter, beam.frequency, k_squared)
-        rows += [ze, extinction]
-    return np.stack(rows)
+    return np.stack([row for band in reflectivity.by_band(beams, optics, values) for row in band])
 
 
 def _echoes(
@@ -187,10 +175,8 @@ def _on_gates(
                     sums[own, index(gate), 0] += weight * ze
                     sums[own, index(gate), 1] += weight * ze * left * mean
                     sums[own, index(gate), 2] += weight * extinction
-                high, left = (
-                    far,
-                    left * (1 - 2 * depth * mean if depth < 1 else math.exp(-2 * depth)),
-                )
+                left *= 1 - 2 * depth * mean if depth < 1 else math.exp(-2 * depth)
+                high = far
         passed[p] = left
         for gate in range(gates):
             air[own, gate] += gain[p] * min(max(gate + 1 - floor, 0.0), 1.0)

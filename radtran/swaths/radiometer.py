@@ -16,13 +16,13 @@ from radtran.contents import Contents
 from radtran.core.columns import Values
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import warn
-from radtran.core.threads import pieces
+from radtran.core.threads import pieces, run_all
 from radtran.optics import Optics
 from radtran.protocols import Look, PassiveInstrument
 from radtran.solvers import planck
 from radtran.solvers.base import Medium, Solver
 from radtran.swaths import footprints, sphere
-from radtran.swaths.domain import Domain, Ground, judged, run_tiles, warn_if_empty
+from radtran.swaths.domain import Domain, Ground, judged, warn_if_empty
 from radtran.swaths.footprints import Footprints
 from radtran.swaths.grid import Grid, Nearby, Position
 from radtran.swaths.labels import labelled
@@ -81,10 +81,9 @@ def observe(
 ) -> xr.Dataset:
     looks, pixels = radiometer.looks(), _Pixels(swath, ground.grid)
     label = radiometer.name if progress else None
-    by_channel = any("channel" in array.dims for array in scene.parameters.values())
     found: dict[str, list[tuple[Array, np.ndarray]]] = {look.name: [] for look in looks}
-    for group in [[look] for look in looks] if by_channel else [looks]:
-        frequency = np.unique([f for look in group for f in look.frequencies])
+    for group in radiometry.grouped(looks, scene.parameters.values()):
+        frequency = radiometry.frequencies(group)
         parameters = radiometry.for_channel(scene.parameters, group[0].name)
         domain = Domain(scene, ground, parameters, frequency, solver.orders)
         lattices = _lattices(group, pixels, ground.grid)
@@ -174,7 +173,7 @@ def _along_paths(
 
     cells = np.unique(np.concatenate([one.cells for one in lattices]))
     slope = np.concatenate([one.slope[one.cells] for one in lattices])
-    run_tiles(run, domain.tiles(cells, slope), progress)
+    run_all(run, domain.tiles(cells, slope), progress)
     return seen
 
 
@@ -199,7 +198,7 @@ def _solved(
     cosine: Array,
 ) -> Array:
     """Tb (path, look)."""
-    frequency = np.unique([f for look in looks for f in look.frequencies])
+    frequency = radiometry.frequencies(looks)
     each = 3 * (1 + solver.orders)
     wanted = np.add.outer(np.searchsorted(domain.frequency, frequency) * each, np.arange(each))
     both = [traced(volume, at, slope, reflected=way) for way in (False, True)]
@@ -246,7 +245,7 @@ def _through_beams(
         for field, look in enumerate((lattice.looks[n] for n in numbers), start=1):
             value, within, missing = np.full((3, inside.size), np.nan)
             value[inside], within[inside] = means.value[:, field], means.value[:, 0] * means.on_grid
-            missing[inside] = 1 - means.known[:, field] / (means.on_grid + 1e-300)
+            missing[inside] = 1 - means.known[:, field]
             unaimed = np.isnan(pixels.of("incidence", look) + pixels.centre[:, 0])
             usable, quality = judged(inside, within, missing, unaimed)
             found[look.name] = np.where(usable, value, np.nan), quality

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radtran.core.compiled import Array
+from radtran.core.constants import EARTH_RADIUS
 
-RADIUS = 6371.0
+RADIUS = EARTH_RADIUS / 1000
 
 
 def place(latitude: ArrayLike, longitude: ArrayLike) -> Array:

@@ -22,6 +22,7 @@ from radtran import Atmosphere, Scene
 from radtran.air import moisture
 from radtran.core.compiled import Array
 from radtran.core.diagnostics import InputError, require_choice
+from radtran.core.measures import SURFACE_TEMPERATURE
 from radtran.core.parameters import Measure, Parameter
 from radtran.core.parts import Part
 from radtran.protocols import Surface
@@ -64,9 +65,7 @@ class Storm(Part):
     """
 
     kind: str
-    sst: Parameter = Parameter(
-        Measure("K", 275, 305, "scalar", 'Degrees Celsius are written like "27 degC".'), "300 K"
-    )
+    sst: Parameter = Parameter(Measure("K", 275, 305, "scalar", SURFACE_TEMPERATURE.hint), "300 K")
     _: KW_ONLY
     seed: int = 0
     size: Parameter = Parameter(Measure("km", 2, 3000, "scalar"), "480 km")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from radtran.air.layers import Air
-from radtran.core.diagnostics import InputError, warn
+from radtran.core.diagnostics import InputError, naming, warn
 from radtran.files.soundings import delimited, igra, wyoming
 from radtran.files.soundings.layering import Layered, Unusable, layered
 from radtran.files.soundings.report import Report
@@ -25,14 +25,12 @@ def read_soundings(
     lines = read_lines(path)
     kept: list[tuple[Report, Layered]] = []
     left_out = []
-    try:
+    with naming(path):
         for report in _reports(lines, units):
             try:
                 kept.append((report, layered(report)))
             except Unusable as reason:
                 left_out.append(f"{report}, since {reason}")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     if not kept:
         cause = f" Left out: {left_out[0]}." if left_out else ""
         raise InputError(f"{path}: holds no usable sounding.{cause}")
