@@ -22,6 +22,10 @@ def checks() -> Iterator[Check]:
     far, _ = radiances.nearest(real, ours)
     label = f"{far.size:,} raining GMI pixels within 5 K of one of {ours.rain.size:,} footprints"
     yield Check(label, 100 * np.mean(far < 5), "%", low=90)
+    every = radiances.nearest(radiances.measured(slice(None)), ours)[0]
+    yield Check(
+        "the same for all rows, tuning ones included", 100 * np.mean(every < 5), "%", low=90
+    )
     dry = radiances.Pixels(*(array[ours.rain < 0.01] for array in ours))
     control = 100 * np.mean(radiances.nearest(real, dry)[0] < 5)
     yield Check("the same with our rain-free footprints alone", control, "%")
