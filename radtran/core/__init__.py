@@ -35,7 +35,12 @@ from radtran.core.checks import (
 from radtran.core.constants import DB_PER_NEPER, FREEZING, LIGHT_SPEED
 from radtran.core.context import set_temporarily
 from radtran.core.deprecation import superseded_by
-from radtran.core.exceptions import prefix_errors_with
+from radtran.core.exceptions import (
+    AssumptionWarning,
+    BadValuesWarning,
+    UnknownFormatError,
+    prefix_errors_with,
+)
 from radtran.core.laziness import is_lazy
 from radtran.core.measures import (
     AIR_TEMPERATURE,
@@ -114,10 +119,13 @@ __all__ = [
     "VERTICAL_DIMS",
     "WIND_SPEED",
     "Array",
+    "AssumptionWarning",
+    "BadValuesWarning",
     "ComplexArray",
     "Layout",
     "Quality",
     "Quantity",
+    "UnknownFormatError",
     "announce",
     "block_slices",
     "convert_units",

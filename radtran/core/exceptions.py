@@ -18,11 +18,26 @@ class UnitsError(InputError, TypeError):
     """An argument came without units, or with units of another dimension."""
 
 
+class UnknownFormatError(InputError):
+    """A file is not of any format that the function reads. The message lists those formats."""
+
+
 class InputWarning(UserWarning):
     """A result was computed, but a model left its range or a gap in the input was filled.
 
     This is the base class of all warnings about the input, so one filter catches them all.
     """
+
+
+class AssumptionWarning(InputWarning):
+    """The input does not record something that the result depends on, so a value was assumed.
+
+    The message names the value, and the argument that states it.
+    """
+
+
+class BadValuesWarning(InputWarning):
+    """A few values of a field are impossible, so their columns or pixels are NaN and flagged."""
 
 
 class ModelRangeWarning(InputWarning):
@@ -56,4 +71,5 @@ def prefix_errors_with(path: object) -> Iterator[None]:
         yield
     except InputError as error:
         has_prefix = str(error).startswith(f"{path}: ")
-        raise InputError(str(error) if has_prefix else f"{path}: {error}") from None
+        kind = UnknownFormatError if isinstance(error, UnknownFormatError) else InputError
+        raise kind(str(error) if has_prefix else f"{path}: {error}") from None

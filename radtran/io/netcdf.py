@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import xarray as xr
 
@@ -28,6 +28,9 @@ STAMP_ATTRIBUTES = "Conventions", "source", FORMAT_ATTRIBUTE, FORMAT_VERSION_ATT
 
 DEFAULT_HISTORY = "Written from Python."
 """The ``history`` attribute of a file whose dataset has none."""
+
+Source: TypeAlias = str | os.PathLike[str] | xr.Dataset
+"""A netCDF file, or a Dataset that the user has opened."""
 
 _VALUES_PER_CHUNK = 2**18
 _CLASSIC, _HDF5 = b"CDF", b"\x89HDF"
@@ -132,6 +135,25 @@ def open_checked(path: str | os.PathLike[str], **options: Any) -> Iterator[xr.Da
     except (OSError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: is truncated or damaged ({cause}).") from None
+
+
+@contextmanager
+def open_source(source: Source, **options: Any) -> Iterator[xr.Dataset]:
+    """Yield a Dataset that the user has opened, or else open a file as `open_checked` does.
+
+    The user's Dataset is neither changed nor closed, and the `options` do not apply to it.
+    """
+    if isinstance(source, xr.Dataset):
+        with prefix_errors_with(source_name(source)):
+            yield source.copy(deep=False)
+    else:
+        with open_checked(source, **options) as dataset:
+            yield dataset
+
+
+def source_name(source: Source) -> str:
+    """Return what messages call a file or a Dataset."""
+    return "The Dataset" if isinstance(source, xr.Dataset) else str(source)
 
 
 def check_format(dataset: xr.Dataset, kind: str) -> None:
