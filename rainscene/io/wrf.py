@@ -1,6 +1,6 @@
 """The reader of WRF output, which returns Profiles."""
 
-import os
+import math
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,7 @@ from radtran.atmosphere import (
 )
 from radtran.core import Array, warn
 from radtran.io import netcdf
+from rainscene.io.wrf_namelist import NamelistLike, resolve_namelist
 from rainscene.io.wrf_variables import WrfVariables
 from retrievals import SceneAssumptions, make_profiles
 from retrievals.common import air_variables
@@ -27,20 +28,31 @@ def is_wrf(dataset: xr.Dataset) -> bool:
     return "MP_PHYSICS" in dataset.attrs or "PHB" in dataset.variables
 
 
+def count_wrf_steps(dataset: xr.Dataset) -> tuple[int, int]:
+    """Return the number of time steps, or 0 without a time dimension, and of cells in each."""
+    sizes = dict(dataset.get("PHB", dataset).sizes)
+    return sizes.pop("Time", 0), math.prod(sizes.values())
+
+
 def read_wrf_profiles(
-    path: str | os.PathLike[str], time: int | slice | None, assumptions: SceneAssumptions
+    source: netcdf.Source,
+    time: int | slice | None,
+    assumptions: SceneAssumptions,
+    namelist: NamelistLike | None = None,
 ) -> xr.Dataset:
     """Read WRF output as Profiles, with the size distributions of its microphysics scheme.
 
     Parameters
     ----------
-    path : str or path-like
+    source : str, path-like or xarray.Dataset
         The file.
     time : int, slice or None
         The time steps to read, counted from 0. None reads all.
     assumptions : SceneAssumptions
         The user's surface values. A field that they replace may be missing from the file, without a
         note or a warning.
+    namelist : mapping or path-like, optional
+        Settings of the run that its output does not record.
 
     Returns
     -------
@@ -53,7 +65,8 @@ def read_wrf_profiles(
     InputWarning
         Once, if a surface field is filled in, the scheme is approximated or the model's top is low.
     """
-    with netcdf.open_checked(path, decode_times=False) as dataset:
+    resolve_namelist(namelist)
+    with netcdf.open_source(source, decode_times=False) as dataset:
         scheme, wrf = _microphysics_scheme(dataset), WrfVariables(_select_time(dataset, time))
         surface, caveats = _surface_variables(wrf, assumptions)
         if scheme.caveat:
@@ -66,7 +79,7 @@ def read_wrf_profiles(
         notes = [f"Species follow WRF's {scheme.name} scheme.", upper_air_note, *caveats]
         profiles = make_profiles(air | species | surface, wrf.coords, notes)
     if caveats := [upper_air_note] * is_top_low + caveats:
-        warn(f"{path}: {' '.join(caveats)}")
+        warn(f"{netcdf.source_name(source)}: {' '.join(caveats)}")
     return profiles
 
 
