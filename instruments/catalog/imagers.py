@@ -23,13 +23,16 @@ _TMI_CHANNELS = (
     ("85V", 85.5, 0.52), ("85H", 85.5, 0.93),
 )
 _GMI_CHANNELS = (
-    ("10V", 10.65, 0.96), ("10H", 10.65, 0.96),
-    ("18V", 18.7, 0.84), ("18H", 18.7, 0.84),
-    ("23V", 23.8, 1.05),
-    ("36V", 36.64, 0.65), ("36H", 36.64, 0.65),
-    ("89V", 89.0, 0.57), ("89H", 89.0, 0.57),
-    ("166V", 166.0, 1.5, 49.2), ("166H", 166.0, 1.5, 49.2),
-    ("183V3", 183.31, 1.5, 49.2, 3.0), ("183V7", 183.31, 1.5, 49.2, 7.0),
+    ("10V", 10.65, 0.77), ("10H", 10.65, 0.78),
+    ("18V", 18.7, 0.63), ("18H", 18.7, 0.60),
+    ("23V", 23.8, 0.51),
+    ("36V", 36.64, 0.41), ("36H", 36.64, 0.42),
+    ("89V", 89.0, 0.32), ("89H", 89.0, 0.31),
+    ("166V", 166.0, 0.70, 49.2), ("166H", 166.0, 0.65, 49.2),
+    ("183V3", 183.31, 0.56, 49.2, 3.0), ("183V7", 183.31, 0.47, 49.2, 7.0),
+)
+_BOOSTED_GMI_CHANNELS = tuple(
+    (*row[:3], 49.5, *row[4:]) if len(row) > 3 else row for row in _GMI_CHANNELS
 )
 _SSMI_CHANNELS = (
     ("19V", 19.35, 0.45), ("19H", 19.35, 0.42),
@@ -139,36 +142,47 @@ class GMI(Radiometer):
     inclined by 65°. A scan has 221 pixels and takes 1.875 s. The two channels at 183.31 GHz have
     double sidebands.
 
-    ========== =============== ======== ==============
-    Channels   Frequency (GHz) NEdT (K) Footprint (km)
-    ========== =============== ======== ==============
-    10V, 10H   10.65           0.96     32.1 × 19.4
-    18V, 18H   18.7            0.84     18.1 × 10.9
-    23V        23.8            1.05     16.0 × 9.7
-    36V, 36H   36.64           0.65     15.6 × 9.4
-    89V, 89H   89.0            0.57     7.2 × 4.4
-    166V, 166H 166.0           1.5      6.3 × 4.1
-    183V3      183.31 ± 3      1.5      5.8 × 3.8
-    183V7      183.31 ± 7      1.5      5.8 × 3.8
-    ========== =============== ======== ==============
+    ========== =============== ========== ==============
+    Channels   Frequency (GHz) NEdT (K)   Footprint (km)
+    ========== =============== ========== ==============
+    10V, 10H   10.65           0.77, 0.78 32.1 × 19.4
+    18V, 18H   18.7            0.63, 0.60 18.1 × 10.9
+    23V        23.8            0.51       16.0 × 9.7
+    36V, 36H   36.64           0.41, 0.42 15.6 × 9.4
+    89V, 89H   89.0            0.32, 0.31 7.2 × 4.4
+    166V, 166H 166.0           0.70, 0.65 6.3 × 4.1
+    183V3      183.31 ± 3      0.56       5.8 × 3.8
+    183V7      183.31 ± 7      0.47       5.8 × 3.8
+    ========== =============== ========== ==============
 
     Parameters
     ----------
     incidence : quantity, optional
         An angle from the vertical, at the surface, that replaces the nominal incidence of every
         channel. It may vary by column, and along a dimension ``channel``.
+    boosted : bool, default False
+        Whether to describe GMI after the orbit was raised to 442 km in November 2023. The
+        incidence is then 53.2°, and 49.5° from 166 GHz up, and the footprints are 1.09 times as
+        long and as wide.
     looking : {"down", "up"}, default "down"
         With ``"up"``, the instrument stands on the ground and `incidence` is the zenith angle.
 
     Notes
     -----
     The frequencies, angles and timing are those of a level 1C granule of version 7. The NEdT are
-    from NOAA's MiRS pages, and appear to be pre-launch specifications. The footprints are those
-    of the simulator csuSIM.
+    those in orbit, taken from a secondary source. The footprints are those of the simulator csuSIM.
+    The angles after the boost follow from the altitude, since the antenna's cones are fixed.
     """
 
-    def __init__(self, *, incidence: Quantity | None = None, looking: Looking = "down") -> None:
-        arguments = _radiometer_arguments("GMI", _GMI_CHANNELS, 52.8, satellites.GPM)
+    def __init__(
+        self, *, incidence: Quantity | None = None, boosted: bool = False, looking: Looking = "down"
+    ) -> None:
+        orbit = satellites.BOOSTED_GPM if boosted else satellites.GPM
+        footprint_scale = float(orbit.altitude / satellites.GPM.altitude)
+        rows, nominal_incidence = (
+            (_BOOSTED_GMI_CHANNELS, 53.2) if boosted else (_GMI_CHANNELS, 52.8)
+        )
+        arguments = _radiometer_arguments("GMI", rows, nominal_incidence, orbit, footprint_scale)
         super().__init__(**arguments, incidence=incidence, looking=looking)
 
 

@@ -10,8 +10,12 @@ from radtran.core import Quantity, require_choice
 _PR_BAND = Band("Ku", "13.8 GHz", k_squared=0.9255, sensitivity="17 dBZ")
 _BOOSTED_PR_BAND = _PR_BAND.replace(sensitivity="18.2 dBZ")
 _DPR_BANDS = (
-    Band("Ku", "13.6 GHz", k_squared=0.9255, sensitivity="18 dBZ"),
+    Band("Ku", "13.6 GHz", k_squared=0.9255, sensitivity="15 dBZ"),
     Band("Ka", "35.55 GHz", k_squared=0.8989, sensitivity="18 dBZ"),
+)
+# The echo weakens as the square of the range, which is by 0.7 dB from 407 to 442 km.
+_BOOSTED_DPR_BANDS = tuple(
+    band.replace(sensitivity=f"{float(band.sensitivity) + 0.7} dBZ") for band in _DPR_BANDS
 )
 _PR_SCAN = CrossTrackScan(49, step="0.71 deg", period="0.6 s", beam_width="0.71 deg")
 _DPR_SCAN = _PR_SCAN.replace(period="0.7 s")
@@ -92,7 +96,7 @@ class DPR(Radar):
     ==== =============== ============= =================
     Band Frequency (GHz) :math:`|K|^2` Sensitivity (dBZ)
     ==== =============== ============= =================
-    Ku   13.6            0.9255        18
+    Ku   13.6            0.9255        15
     Ka   35.55           0.8989        18
     ==== =============== ============= =================
 
@@ -103,6 +107,9 @@ class DPR(Radar):
     incidence : quantity, default "0 deg"
         The angle of the beam from the vertical, at the surface. It may vary by column. In
         `Scene.observe` the scan sets it for each ray.
+    boosted : bool, default False
+        Whether to describe DPR after the orbit was raised to 442 km in November 2023. The
+        sensitivities are then 15.7 and 18.7 dBZ, and the footprint at nadir 5.5 km wide.
     k_squared : float, optional
         A dielectric factor :math:`|K|^2` that replaces the nominal one.
     sensitivity : quantity, optional
@@ -115,8 +122,9 @@ class DPR(Radar):
 
     Notes
     -----
-    The dielectric factors are those of NASA's products. The sensitivity is the design
-    specification. It is unconfirmed, as is the scan period.
+    The dielectric factors are those of NASA's products. Ku's sensitivity is the reflectivity
+    above which a granule of version 5 flags most gates as precipitation. Ka's is the design
+    specification, and is unconfirmed. Those after the boost follow from the range alone.
     """
 
     def __init__(
@@ -124,20 +132,22 @@ class DPR(Radar):
         band: Literal["Ku", "Ka"] | None = None,
         *,
         incidence: Quantity = "0 deg",
+        boosted: bool = False,
         k_squared: Quantity | None = None,
         sensitivity: Quantity | None = None,
         gate_length: Quantity = "250 m",
         gate_count: int = 88,
     ) -> None:
         require_choice("DPR.band", band, ("Ku", "Ka", None))
+        bands = _BOOSTED_DPR_BANDS if boosted else _DPR_BANDS
         super().__init__(
             "DPR" if band is None else f"DPR {band}",
-            [dpr_band for dpr_band in _DPR_BANDS if band in (dpr_band.name, None)],
+            [dpr_band for dpr_band in bands if band in (dpr_band.name, None)],
             incidence=incidence,
             k_squared=k_squared,
             sensitivity=sensitivity,
             gate_length=gate_length,
             gate_count=gate_count,
             scan=_DPR_SCAN,
-            orbit=satellites.GPM,
+            orbit=satellites.BOOSTED_GPM if boosted else satellites.GPM,
         )

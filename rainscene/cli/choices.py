@@ -12,6 +12,7 @@ _INSTRUMENTS: dict[str, Callable[[], Radiometer | Radar]] = {
     "tmi": TMI,
     "tmi-boosted": functools.partial(TMI, boosted=True),
     "gmi": GMI,
+    "gmi-boosted": functools.partial(GMI, boosted=True),
     "ssmi": SSMI,
     "amsre": AMSRE,
     "pr": PR,
@@ -19,6 +20,9 @@ _INSTRUMENTS: dict[str, Callable[[], Radiometer | Radar]] = {
     "dpr": DPR,
     "dpr-ku": functools.partial(DPR, "Ku"),
     "dpr-ka": functools.partial(DPR, "Ka"),
+    "dpr-boosted": functools.partial(DPR, boosted=True),
+    "dpr-ku-boosted": functools.partial(DPR, "Ku", boosted=True),
+    "dpr-ka-boosted": functools.partial(DPR, "Ka", boosted=True),
 }
 _GAS_MODELS: dict[str, GasModel] = {
     "rosenkranz": Rosenkranz98(),
