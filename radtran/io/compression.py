@@ -70,7 +70,7 @@ class _TemporaryCopy(os.PathLike[str]):
     def __init__(self, source: Path) -> None:
         self._source = source
         descriptor, self._name = tempfile.mkstemp(prefix="rainscene-")
-        weakref.finalize(self, _remove, self._name)
+        weakref.finalize(self, _remove, self._name, os.getpid())
         try:
             with os.fdopen(descriptor, "wb") as copy:
                 for block in _read_blocks(source):
@@ -92,9 +92,10 @@ class _TemporaryCopy(os.PathLike[str]):
         return decompressed_path, (self._source,)
 
 
-def _remove(name: str) -> None:
-    with contextlib.suppress(OSError):
-        Path(name).unlink()
+def _remove(name: str, owner_pid: int) -> None:
+    if os.getpid() == owner_pid:  # a forked child must leave its parent's copy
+        with contextlib.suppress(OSError):
+            Path(name).unlink()
 
 
 def _read_blocks(path: Path) -> Iterator[bytes]:

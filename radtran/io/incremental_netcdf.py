@@ -14,6 +14,7 @@ import xarray as xr
 from radtran.core.threads import block_slices
 from radtran.io import netcdf
 from radtran.io.atomic_write import write_atomically
+from radtran.io.library_lock import LIBRARY_LOCK
 
 Where = dict[str, slice]
 """The position of a piece within the whole: a slice along each dimension that is split."""
@@ -55,26 +56,32 @@ def write(
         The kind of file, a key of `radtran.io.netcdf.FORMAT_VERSIONS`.
     """
     comment_lines: dict[str, None] = {}
-    with (
-        write_atomically(path) as partial,
-        netcdf.translate_write_errors(),
-        netCDF4.Dataset(partial, "w") as output,
-    ):
-        for where, piece in pieces:
-            comment_lines |= dict.fromkeys(piece.attrs.get("comment", "").splitlines())
-            with netCDF4.Dataset(
-                "piece", memory=_encode_piece(piece, kind, partial, where)
-            ) as piece_file:
-                if not output.variables:
-                    _define_variables(output, piece_file, sizes)
-                for file in (output, piece_file):
-                    file.set_auto_maskandscale(False)
-                    file.set_auto_chartostring(False)
-                for name, variable in piece_file.variables.items():
-                    index = tuple(where.get(dim, slice(None)) for dim in variable.dimensions)
-                    output[name][index or ...] = variable[...]
-        if comment_lines:
-            output.comment = "\n".join(comment_lines)
+    with write_atomically(path) as partial, netcdf.translate_write_errors():
+        with LIBRARY_LOCK:
+            output = netCDF4.Dataset(partial, "w")
+        try:
+            for where, piece in pieces:  # made on demand, so the lock must be free here
+                comment_lines |= dict.fromkeys(piece.attrs.get("comment", "").splitlines())
+                _copy_piece(_encode_piece(piece, kind, partial, where), where, output, sizes)
+            if comment_lines:
+                with LIBRARY_LOCK:
+                    output.comment = "\n".join(comment_lines)
+        finally:
+            with LIBRARY_LOCK:
+                output.close()
+
+
+def _copy_piece(encoded: bytes, where: Where, output: Any, sizes: Mapping[str, int]) -> None:
+    """Copy the variables of an encoded piece to their place in the output."""
+    with LIBRARY_LOCK, netCDF4.Dataset("piece", memory=encoded) as piece_file:
+        if not output.variables:
+            _define_variables(output, piece_file, sizes)
+        for file in (output, piece_file):
+            file.set_auto_maskandscale(False)
+            file.set_auto_chartostring(False)
+        for name, variable in piece_file.variables.items():
+            index = tuple(where.get(dim, slice(None)) for dim in variable.dimensions)
+            output[name][index or ...] = variable[...]
 
 
 def _encode_piece(piece: xr.Dataset, kind: str, output_path: Path, where: Where) -> bytes:
@@ -91,9 +98,7 @@ def _encode_piece(piece: xr.Dataset, kind: str, output_path: Path, where: Where)
             piece = piece.assign_coords({name: (coord.dims, text, coord.attrs)})
     scratch = output_path.with_suffix(".piece.partial")
     try:
-        netcdf.add_format_attributes(piece, kind).to_netcdf(
-            scratch, engine="netcdf4", encoding=encoding
-        )
+        netcdf.to_netcdf(netcdf.add_format_attributes(piece, kind), scratch, encoding)
         return scratch.read_bytes()
     finally:
         scratch.unlink(missing_ok=True)

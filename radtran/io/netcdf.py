@@ -17,6 +17,7 @@ from radtran.core.exceptions import InputError, prefix_errors_with
 from radtran.core.version import VERSION
 from radtran.io.atomic_write import write_atomically
 from radtran.io.compression import decompressed_path, first_bytes
+from radtran.io.library_lock import LIBRARY_LOCK
 from radtran.io.netcdf3_header import expected_file_size
 
 FORMAT_VERSIONS = {"scene": 1, "simulation": 1, "swath": 1, "retrieval": 1, "database": 1}
@@ -61,7 +62,18 @@ def write(dataset: xr.Dataset, path: str | os.PathLike[str], kind: str) -> None:
         elif variable.dtype.kind == "f":
             encoding[name] = compression_encoding(variable.shape)
     with write_atomically(path) as partial, translate_write_errors():
-        add_format_attributes(dataset, kind).to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        to_netcdf(add_format_attributes(dataset, kind), partial, encoding)
+
+
+def to_netcdf(dataset: xr.Dataset, path: Path, encoding: dict[Any, dict[str, Any]]) -> None:
+    """Write a dataset as it is, safely on any thread."""
+    is_chunked = any(variable.chunks for variable in dataset.variables.values())
+    with LIBRARY_LOCK.for_xarray_call():
+        if not is_chunked:
+            dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
+            return
+        chunk_writes = dataset.to_netcdf(path, engine="netcdf4", encoding=encoding, compute=False)
+    chunk_writes.compute()  # on dask's threads, which may need the lock to read
 
 
 def index_encoding(variable: xr.Variable, exact: bool) -> dict[str, Any]:
@@ -129,9 +141,14 @@ def open_checked(path: str | os.PathLike[str], **options: Any) -> Iterator[xr.Da
         raise InputError(f"{path}: is not a netCDF file.")
     plain_path = decompressed_path(path)
     try:
-        with prefix_errors_with(path), _open_dataset(Path(plain_path), options) as dataset:
-            _check_classic_size(plain_path)
-            yield dataset
+        with prefix_errors_with(path):
+            dataset = open_lazily(plain_path, **options)
+            try:
+                _check_classic_size(plain_path)
+                yield dataset
+            finally:
+                with LIBRARY_LOCK:
+                    dataset.close()
     except (OSError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: is truncated or damaged ({cause}).") from None
@@ -171,15 +188,21 @@ def check_format(dataset: xr.Dataset, kind: str) -> None:
         )
 
 
-def _open_dataset(path: Path, options: dict[str, Any]) -> xr.Dataset:
-    try:
-        return xr.open_dataset(path, engine="netcdf4", **options)
-    except ValueError:  # times such as "months since", which climatologies have, stay numbers
-        undecoded: dict[str, Any] = options | {"decode_times": False}
-    try:
-        return xr.open_dataset(path, engine="netcdf4", **undecoded)
-    except ValueError as error:
-        raise InputError(f"cannot be decoded ({str(error).splitlines()[0]}).") from None
+def open_lazily(path: str | os.PathLike[str], **options: Any) -> xr.Dataset:
+    """Open a plain netCDF file, safely on any thread, and leave it open to be read on demand.
+
+    The `options` are those of `xarray.open_dataset`. Use `open_checked` first, for its checks.
+    """
+    options |= {"engine": "netcdf4", "lock": LIBRARY_LOCK}
+    with LIBRARY_LOCK:
+        try:
+            return xr.open_dataset(Path(path), **options)
+        except ValueError:  # times such as "months since", which climatologies have, stay numbers
+            options["decode_times"] = False
+        try:
+            return xr.open_dataset(Path(path), **options)
+        except ValueError as error:
+            raise InputError(f"cannot be decoded ({str(error).splitlines()[0]}).") from None
 
 
 def _storage_chunks(shape: tuple[int, ...]) -> tuple[int, ...]:
