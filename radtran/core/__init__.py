@@ -6,6 +6,7 @@ In reading order:
 - `user_warnings`: issuing warnings, and ignoring them by class.
 - `checks`: checks of arguments that are not physical quantities.
 - `quantities`: parsing and converting units.
+- `bad_values`: telling a few bad values of a field from a wrong unit, and counting them.
 - `parameters`: physical arguments, which are converted, checked and frozen.
 - `measures`: the units and plausible ranges of common quantities.
 - `broadcasting`: the columns that a set of parameters spans.
@@ -16,6 +17,7 @@ In reading order:
 - `noise`: instrument noise that does not depend on how a result is chunked.
 - `laziness`, `threads`, `progress`, `context`: dask arrays, threads, progress bars, and settings
   that hold within a ``with`` block.
+- `once`: a cache for costly results that many threads ask for.
 - `arrays`, `packages`, `version`, `deprecation`: array types, the names of the packages, the
   release number, and aliases for superseded names.
 """
@@ -23,6 +25,7 @@ In reading order:
 from radtran.core import schema
 from radtran.core.addresses import measure_at, with_values
 from radtran.core.arrays import Array, ComplexArray
+from radtran.core.bad_values import are_few, counting_bad_values, report_bad_values
 from radtran.core.broadcasting import Layout
 from radtran.core.checks import (
     random_generator,
@@ -58,7 +61,8 @@ from radtran.core.measures import (
     TPW,
     WIND_SPEED,
 )
-from radtran.core.parameters import VERTICAL_DIMS, fills_to_nan
+from radtran.core.once import computed_once
+from radtran.core.parameters import VERTICAL_DIMS, fills_to_nan, spans_columns
 from radtran.core.parts import describe, fields_of, map_arrays
 from radtran.core.progress import announce, hide_progress_bars, with_progress_bar
 from radtran.core.quantities import Quantity, convert_units, split_unit, to_decibels
@@ -127,8 +131,11 @@ __all__ = [
     "Quantity",
     "UnknownFormatError",
     "announce",
+    "are_few",
     "block_slices",
+    "computed_once",
     "convert_units",
+    "counting_bad_values",
     "describe",
     "each_warning_once",
     "fields_of",
@@ -143,6 +150,7 @@ __all__ = [
     "prefix_errors_with",
     "processing_one_chunk",
     "random_generator",
+    "report_bad_values",
     "require_choice",
     "require_count",
     "require_extra",
@@ -152,6 +160,7 @@ __all__ = [
     "schema",
     "schema_variable",
     "set_temporarily",
+    "spans_columns",
     "split_unit",
     "superseded_by",
     "to_decibels",

@@ -1,17 +1,19 @@
 """Physical arguments, which are converted to a fixed unit, checked against a range, and frozen."""
 
 import functools
-from dataclasses import MISSING, dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass
 from typing import Any, Literal, cast
 
 import numpy as np
 import xarray as xr
 
 from radtran.core.arrays import Array
-from radtran.core.exceptions import InputError, UnitsError
+from radtran.core.bad_values import are_few, is_amount_in_wrong_unit, report_bad_values
+from radtran.core.exceptions import BadValuesWarning, InputError, UnitsError
 from radtran.core.laziness import UNCHUNKED_DIMS
 from radtran.core.quantities import Quantity, convert_units, split_unit
 from radtran.core.threads import block_slices, map_on_threads, run_on_threads
+from radtran.core.user_warnings import warn
 
 VERTICAL_DIMS = ("layer", "edge")
 """The vertical dimensions: the layers of the atmosphere, and their boundaries."""
@@ -33,7 +35,7 @@ class Measure:
         The unit that values are converted to. Only ``"1"`` accepts bare numbers.
     low, high : float
         The limits, in `unit`. Values beyond them are taken for mistakes, such as a wrong unit,
-        and are refused.
+        and are refused. A few such values in a field of many columns become NaN, with a warning.
     shape : {"column", "scalar", "layer", "edge"}, optional
         The dimensions that are allowed. ``"scalar"`` allows one value only, and ``"column"`` any
         dimensions but the vertical ones. ``"layer"`` and ``"edge"`` allow that vertical dimension
@@ -42,7 +44,10 @@ class Measure:
         The likely remedy, which is added to the error message.
     slack : float, optional
         Values up to this far below `low`, in `unit`, are taken for a model's rounding errors, and
-        are raised to `low`.
+        are raised to `low`. It suits an amount of water, which is zero in most cells.
+    is_difference : bool, optional
+        Whether the quantity is a difference, such as a bin width or an error, so that "1 degC" is
+        1 K.
 
     See Also
     --------
@@ -62,6 +67,8 @@ class Measure:
     shape: Literal["scalar", "column", "layer", "edge"] = "column"
     hint: str = "Check the value and its unit."
     slack: float = 0.0
+    _: KW_ONLY
+    is_difference: bool = False
 
     def take(self, value: Quantity, label: str) -> xr.DataArray:
         """Convert a value to this measure's unit, check it, and return a read-only copy.
@@ -89,6 +96,11 @@ class Measure:
         InputError
             If a value is out of range, or the array is empty or has a forbidden dimension.
 
+        Warns
+        -----
+        BadValuesWarning
+            If a DataArray of several columns has a few values out of range, which become NaN.
+
         Notes
         -----
         An array that dask holds in chunks stays lazy. Its unit is checked at once, and its values
@@ -110,7 +122,11 @@ class Measure:
         attrs = value.attrs if isinstance(value, xr.DataArray) else {}
         fills = [attrs[key] for key in ("_FillValue", "missing_value") if key in attrs]
         checked_copy = functools.partial(
-            self._checked_copy, fills=fills, unit=unit or "1", label=label
+            self._checked_copy,
+            fills=fills,
+            unit=unit or "1",
+            label=label,
+            is_field=spans_columns(value),
         )
         if (
             isinstance(value, xr.DataArray)
@@ -121,12 +137,14 @@ class Measure:
             return self._to_data_array(raw.map_blocks(checked_copy, meta=np.empty(0)), value, label)
         return self._to_data_array(checked_copy(raw), value, label)
 
-    def _checked_copy(self, raw: Any, fills: list[Any], unit: str, label: str) -> Array:
+    def _checked_copy(
+        self, raw: Any, fills: list[Any], unit: str, label: str, is_field: bool
+    ) -> Array:
         """Return a read-only copy of an array or of one chunk, converted and checked."""
         original = _copy_as_floats(raw, fills, label)
         if original.size == 0:
             raise InputError(f"{label} is empty; give at least one value.")
-        numbers = self.convert_and_check(original, unit, label)
+        numbers = self.convert_and_check(original, unit, label, is_field=is_field)
         numbers.flags.writeable = False
         return numbers
 
@@ -141,30 +159,70 @@ class Measure:
             return False
         return True
 
-    def convert_and_check(self, original: Array, unit: str, label: str) -> Array:
+    def convert_and_check(
+        self, original: Array, unit: str, label: str, *, is_field: bool = True
+    ) -> Array:
         """Convert a plain array from `unit` to this measure's unit, and check its range.
 
-        Fill values become NaN. If nothing needs changing, the array itself is returned, and not a
-        copy. Error messages quote `label`.
+        Fill values become NaN. If the array `is_field`, so do a few values that are out of range,
+        with a warning; otherwise any such value is refused. If nothing needs changing, the array
+        itself is returned, and not a copy. Messages quote `label`.
 
         :meta private:
         """
         if not original.size or (unit == self.unit and self._all_in_range(original)):
             return original
         original = fills_to_nan(original)
+        numbers = self._convert(original, unit, label)
+        if is_field:
+            self._clip_widespread_undershoot(numbers, label)
+        is_bad = (numbers < self.low - self.slack) | (numbers > self.high)
+        if is_bad.any():
+            offender = f"{original[is_bad].flat[0]:g} {unit}".removesuffix(" 1")
+            allowed = f"{self.low:g} to {self.high:g} {self.unit}".removesuffix(" 1")
+            if not (is_field and self._are_stray(numbers, is_bad)):
+                raise InputError(f"{label}={offender} is outside {allowed}. {self.hint}")
+            report_bad_values(label, is_bad.sum(), f"{offender} is outside {allowed}")
+            numbers[is_bad] = np.nan
+        numbers[numbers < self.low] = self.low
+        return numbers
+
+    def _convert(self, original: Array, unit: str, label: str) -> Array:
+        """Return a copy in this measure's unit."""
+        options = {"is_difference": True} if self.is_difference else {}
         try:
             with np.errstate(invalid="raise"):
-                numbers = np.array(convert_units(original, unit, self.unit), order="C")
+                return np.array(convert_units(original, unit, self.unit, **options), order="C")
         except (UnitsError, FloatingPointError) as error:
             offender = f"{label}={original.flat[0]:g} {unit}"
             raise UnitsError(f"{offender}: {error}. {self.hint}") from None
-        out_of_range = (numbers < self.low - self.slack) | (numbers > self.high)
-        if out_of_range.any():
-            offender = f"{original[out_of_range].flat[0]:g} {unit}".removesuffix(" 1")
-            allowed = f"{self.low:g} to {self.high:g} {self.unit}".removesuffix(" 1")
-            raise InputError(f"{label}={offender} is outside {allowed}. {self.hint}")
-        numbers[numbers < self.low] = self.low
-        return numbers
+
+    def _clip_widespread_undershoot(self, numbers: Array, label: str) -> None:
+        """Raise slightly negative amounts to `low` in place, if too many to give up their columns.
+
+        Advection and data assimilation can leave them over whole levels of a model.
+        """
+        if not self.slack:
+            return
+        is_undershoot = (numbers < self.low - self.slack) & (numbers >= self.low - 100 * self.slack)
+        if (count := np.count_nonzero(is_undershoot)) > max(10, numbers.size / 1000):
+            warn(
+                f"{label} has {count:,} slightly negative values, down to "
+                f"{numbers[is_undershoot].min():.2g} {self.unit}, which are set to {self.low:g}.",
+                BadValuesWarning,
+            )
+            numbers[is_undershoot] = self.low
+
+    def _are_stray(self, numbers: Array, is_bad: np.ndarray) -> bool:
+        """Return whether the values out of range are exceptions, and no sign of a wrong unit."""
+        is_present = ~np.isnan(numbers)
+        # Models write 0 where a field does not apply, as for the SST on land.
+        is_blank = is_bad & (numbers == 0)
+        if self.slack and is_amount_in_wrong_unit(numbers, self.high):
+            return False
+        return bool((is_present & ~is_bad).any()) and are_few(
+            int((is_bad & ~is_blank).sum()), int((is_present & ~is_blank).sum())
+        )
 
     def _all_in_range(self, numbers: Array) -> bool:
         """Return whether all values are present and in range, so that no more work is needed."""
@@ -221,6 +279,13 @@ class Measure:
 def _take_cached(measure: Measure, value: str | float, label: str) -> xr.DataArray:
     """Convert a scalar once; parsing defaults anew would take a fifth of a one-column run."""
     return measure._take(value, label)  # noqa: SLF001
+
+
+def spans_columns(value: Quantity) -> bool:
+    """Return whether a value is a field: a DataArray with more than one column or pixel."""
+    return isinstance(value, xr.DataArray) and any(
+        size > 1 and dim not in UNCHUNKED_DIMS for dim, size in value.sizes.items()
+    )
 
 
 def fills_to_nan(numbers: Array) -> Array:
