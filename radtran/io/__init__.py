@@ -11,6 +11,7 @@ In reading order:
 - `cache`: the disk cache of computed tables.
 - `text`: decoding text files.
 - `delimited_text`, `headerless_csv`: tables with and without a header.
+- `names`: the names that files give to each quantity.
 - `column_headings`: recognising the quantity and the unit in a heading.
 - `times`: dates and times in text.
 - `soundings`: the formats of radiosonde reports.
@@ -24,6 +25,7 @@ from radtran.io.compression import decompressed_path, first_bytes, is_compressed
 from radtran.io.delimited_text import Table, find_header
 from radtran.io.headerless_csv import find_numeric_table
 from radtran.io.incremental_netcdf import Where
+from radtran.io.names import find_variable, known_names, recognize_name
 from radtran.io.text import read_lines
 from radtran.io.times import parse_unambiguous_times
 
@@ -38,14 +40,17 @@ __all__ = [
     "decompressed_path",
     "find_header",
     "find_numeric_table",
+    "find_variable",
     "first_bytes",
     "incremental_netcdf",
     "is_compressed",
+    "known_names",
     "load_or_build",
     "netcdf",
     "normalize_heading",
     "parse_unambiguous_times",
     "read_lines",
+    "recognize_name",
     "serialization",
     "write_atomically",
 ]

@@ -1,7 +1,7 @@
 """Recognising the quantity and the unit of a table's columns, however the headings are spelled."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,18 +11,11 @@ from radtran.core.exceptions import InputError
 from radtran.core.parameters import Measure
 from radtran.core.quantities import convert_units
 from radtran.io.delimited_text import Table, find_table, is_number
+from radtran.io.names import implied_unit, rank_of_name, recognize_name
 
 _NAME_WITH_BRACKETED_UNIT = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]\s*")
 _R_STYLE_HEADING = re.compile(r"(.+?)\.\.+(.+)\.")  # R turns spaces, brackets and slashes into dots
 _UNIT_SEPARATOR = re.compile(r"[_ ]in[_ ]|[_/, ]+")
-_DEGREES = re.compile(r"(°|deg(rees?)?)?[ _]?(n|e|north|east)?", re.IGNORECASE)
-_UNIT_SPELLINGS = {
-    ("kg m-2", "mm"): "kg m-2",
-    ("kg m-2", "cm"): "g cm-2",
-    ("mm h-1", "mm/hr"): "mm/h",
-    ("mm h-1", "kg m-2 s-1"): "mm/s",
-    ("K", "k"): "K",
-}
 _UNITS_OF_LABEL_COLUMNS = ("utc", "deg", "degree", "degrees")
 
 
@@ -50,10 +43,18 @@ class Headings:
     measure_of : callable
         A function that takes such a name and returns its `Measure`, or None for a column that only
         labels the rows.
+    wanted : tuple of str, optional
+        The quantities of `radtran.io.names` to recognise where `name_of` gives None.
     """
 
     name_of: Callable[[str], str | None]
     measure_of: Callable[[str], Measure | None]
+    wanted: tuple[str, ...] = ()
+
+    @classmethod
+    def for_quantities(cls, measures: Mapping[str, Measure | None]) -> "Headings":
+        """Return the vocabulary of some quantities of `radtran.io.names`, given their measures."""
+        return cls(lambda _: None, measures.get, tuple(measures))
 
     def read(
         self, lines: Sequence[str], has_required_names: Callable[[list[str]], bool]
@@ -85,9 +86,7 @@ class Headings:
         if not self._is_unit_row(first_row):
             return table, columns
         for name, (position, unit) in columns.items():
-            row_unit = (
-                self._normalize_unit(name, first_row[name]) if first_row[name].strip("-") else None
-            )
+            row_unit = first_row[name] if first_row[name].strip("-") else None
             if unit and row_unit and self._units_conflict(name, unit, row_unit):
                 raise InputError(
                     f"line {table.line_numbers[0]}: gives {row_unit!r} for the column "
@@ -98,23 +97,25 @@ class Headings:
 
     def names_in(self, header: Sequence[str]) -> list[str]:
         """Return our names for those cells of a header that are recognised."""
-        return [name for name, _ in map(self._parse_heading, header) if name]
+        return [name for name, *_ in map(self._parse_heading, header) if name]
 
     def _locate_columns(self, header: Sequence[str]) -> dict[str, Column]:
         """Return the recognised columns by name, and refuse two of the same meaning."""
         columns: dict[str, Column] = {}
+        ranks: dict[str, int] = {}
         for position, cell in enumerate(header):
-            name, unit = self._parse_heading(cell)
-            if name in columns:
+            name, unit, rank = self._parse_heading(cell)
+            if name is None or rank > ranks.get(name, rank):
+                continue
+            if rank == ranks.get(name):
                 raise InputError(
                     f"the columns {header[columns[name].position]!r} and {cell!r} both mean "
                     f"{name}; rename or remove one."
                 )
-            if name:
-                columns[name] = Column(position, unit)
+            columns[name], ranks[name] = Column(position, unit), rank
         return columns
 
-    def _parse_heading(self, cell: str) -> tuple[str | None, str | None]:
+    def _parse_heading(self, cell: str) -> tuple[str | None, str | None, int]:
         """Return the name and the unit that a heading gives, each None if it gives none.
 
         It understands "Pressure (hPa)", "pressure [hPa]", "pressure_hPa" and "pressure / hPa".
@@ -130,18 +131,18 @@ class Headings:
                 (cell[: separator.start()], cell[separator.end() :]) for separator in separators
             ]
         for words, unit in splits:
-            name = self.name_of(normalize_heading(words))
+            name, rank = self.name_of(normalize_heading(words)), 0
+            if not name and (name := recognize_name(words, self.wanted, unit)):
+                rank = rank_of_name(words, name)
             if name and (bracketed or not unit or self._is_unit(name, unit)):
-                return name, self._normalize_unit(name, unit) if unit.strip("-") else None
-        return None, None
+                return name, unit if unit.strip("-") else implied_unit(words), rank
+        return None, None, 0
 
     def _is_unit(self, name: str, text: str) -> bool:
         """Return whether a text is a unit of this quantity, as "K" is and "error" is not."""
         if (measure := self.measure_of(name)) is None:
             return text.lower() in _UNITS_OF_LABEL_COLUMNS
-        return bool(re.match(r"[^-+.\d]", text)) and measure.accepts(
-            self._normalize_unit(name, text)
-        )
+        return bool(re.match(r"[^-+.\d]", text)) and measure.accepts(text)
 
     def _is_unit_row(self, cells: dict[str, str]) -> bool:
         """Return whether a row, given as cells by name, holds units and not values."""
@@ -160,16 +161,3 @@ class Headings:
             return False
         first, second = (convert_units(np.ones(1), unit, measure.unit) for unit in units)
         return not np.allclose(first, second)
-
-    def _normalize_unit(self, name: str, unit: str) -> str:
-        """Respell a unit that is written like "mm_h", or is particular to this quantity.
-
-        An example of the latter is "mm" for a water path in kg m-2.
-        """
-        if (measure := self.measure_of(name)) is None:
-            return unit
-        if measure.unit == "degree" and _DEGREES.fullmatch(unit):
-            return "degree"
-        unit = _UNIT_SPELLINGS.get((measure.unit, unit.lower()), unit)
-        readings = (unit, unit.replace("_", " "), unit.replace("_", "/")) if "_" in unit else ()
-        return next(filter(measure.accepts, readings), unit)
