@@ -53,6 +53,7 @@ _WORDS = {
     "pa": "Pa",
     "kpa": "kPa",
     "ghz": "GHz",
+    "db": "dB",
 }
 # A degree sign turns into "ø", "Â°" or U+FFFD when a file passes through the wrong encoding.
 _TYPOGRAPHY = str.maketrans("º˚ø\ufffd−–·⋅×", "°°°°--***", "Â{}$")
