@@ -4,6 +4,7 @@ In reading order:
 
 - `atomic_write`: writing a file so that an interruption leaves no partial one.
 - `compression`: gzipped and zipped files, read as if they were plain.
+- `library_lock`: the lock for the netCDF and HDF libraries.
 - `netcdf`: reading and writing netCDF, and the kinds and versions of our own files.
 - `netcdf3_header`: detecting a truncated classic netCDF file.
 - `incremental_netcdf`: writing a netCDF file that is larger than memory.
@@ -25,12 +26,14 @@ from radtran.io.compression import decompressed_path, first_bytes, is_compressed
 from radtran.io.delimited_text import Table, find_header
 from radtran.io.headerless_csv import find_numeric_table
 from radtran.io.incremental_netcdf import Where
+from radtran.io.library_lock import LIBRARY_LOCK
 from radtran.io.names import find_variable, known_names, recognize_name
 from radtran.io.text import read_lines
 from radtran.io.times import parse_unambiguous_times
 
 # What the other packages may import from here. Only the top-level names are public to users.
 __all__ = [
+    "LIBRARY_LOCK",
     "Column",
     "Headings",
     "Table",

@@ -51,7 +51,9 @@ NAMES: dict[str, Names] = {
     ),
     "date": Names(None, "date", "yyyy-mm-dd"),
     "elapsed_time": Names("s", "elapsed_time", "elapsed etime flight_time time_since_launch"),
-    "station": Names(None, "station station_id site", "station_name station_number stid stn wmo wmo_id"),
+    "station": Names(
+        None, "station station_id site", "station_name station_number stid stn wmo wmo_id"
+    ),
     "sounding": Names(
         None, "sounding sounding_id profile id", "sonde_id sonde flight flight_id launch ascent"
     ),
