@@ -31,8 +31,9 @@ _EXPORTS = {
         Snow Storm
     """,
     "surfaces": """
-        Ellison03 Fresnel KleinSwift77 Kohn95 Land LandAndSea MeissnerWentz04 MeissnerWentz12 Ocean
-        QuasiSpecular RoughnessModel SeaWaterPermittivity Specular SurfaceModel Wilheit79
+        Ellison03 Fresnel KleinSwift77 Kohn95 Land LandAndSea MeissnerWentz04 MeissnerWentz12
+        MeissnerWentz12Permittivity Ocean QuasiSpecular RoughnessModel SeaWaterPermittivity Specular
+        SurfaceModel Wilheit79
     """,
     "instruments": """
         AMSRE Band Channel collocate ConicalScan CrossTrackScan DPR GMI land_mask open_granule

@@ -23,6 +23,7 @@ from surfaces.permittivity.base import SeaWaterPermittivity
 from surfaces.permittivity.ellison03 import Ellison03
 from surfaces.permittivity.klein_swift77 import KleinSwift77
 from surfaces.permittivity.meissner_wentz04 import MeissnerWentz04
+from surfaces.permittivity.meissner_wentz12 import MeissnerWentz12Permittivity
 from surfaces.roughness.base import RoughnessModel
 from surfaces.roughness.kohn95 import Kohn95
 from surfaces.roughness.meissner_wentz12 import MeissnerWentz12
@@ -38,6 +39,7 @@ __all__ = [
     "LandAndSea",
     "MeissnerWentz04",
     "MeissnerWentz12",
+    "MeissnerWentz12Permittivity",
     "Ocean",
     "QuasiSpecular",
     "RoughnessModel",

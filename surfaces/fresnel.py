@@ -45,3 +45,8 @@ def fresnel_emissivities(
     denominator_h = cosine**2 + cross_h + q_squared
     scale = 2 / (denominator_v * denominator_h)  # one division serves both
     return scale * cross_v * denominator_h, scale * cross_h * denominator_v
+
+
+def exceeds_incidence(cosine: Array, degrees: float) -> bool:
+    """Return whether any of the cosines is of an angle beyond `degrees`, by more than rounding."""
+    return bool(cosine.min() < np.cos(np.radians(degrees)) - 1e-12)

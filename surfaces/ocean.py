@@ -1,9 +1,9 @@
 """The sea surface, which combines models of permittivity, roughness and radar backscatter."""
 
 from dataclasses import KW_ONLY
-from typing import Literal
+from typing import Any, Literal, Self
 
-from radtran import Parameter
+from radtran import ModelRangeWarning, Parameter
 from radtran.core import (
     WIND_SPEED,
     Array,
@@ -11,17 +11,21 @@ from radtran.core import (
     require_choice,
     require_kind,
     require_optional,
+    warn,
 )
 from radtran.numerics import Values, values_of_part
 from radtran.protocols import BistaticReflectance
 from surfaces.base import SurfaceModel
-from surfaces.fresnel import flat_emissivity
+from surfaces.fresnel import exceeds_incidence, flat_emissivity
 from surfaces.permittivity.base import SALINITY, SEA_TEMPERATURE, SeaWaterPermittivity
 from surfaces.permittivity.ellison03 import Ellison03
 from surfaces.roughness.base import RoughnessModel
 from surfaces.roughness.bistatic import bistatic_reflectance
 from surfaces.roughness.kohn95 import Kohn95
 from surfaces.sigma0 import QuasiSpecular
+
+# Told by its identity from an Ellison03() that the user, or a saved scene, has chosen.
+_UNSTATED_PERMITTIVITY = Ellison03()
 
 
 class Ocean(SurfaceModel):
@@ -39,7 +43,9 @@ class Ocean(SurfaceModel):
     salinity : quantity, optional
         The salinity of the water, such as "35 psu".
     permittivity : SeaWaterPermittivity, optional
-        The model of sea water, such as `Ellison03`, `KleinSwift77` or `MeissnerWentz04`.
+        The model of sea water, such as `Ellison03`, `KleinSwift77` or `MeissnerWentz04`. By default
+        it is the roughness model's own if it has one, as `MeissnerWentz12` has, and otherwise
+        `Ellison03`.
     roughness : RoughnessModel or None, optional
         The model of roughness and foam, such as `Kohn95`, `Wilheit79` or `MeissnerWentz12`. None
         gives a flat sea without foam.
@@ -65,7 +71,7 @@ class Ocean(SurfaceModel):
     wind_speed: Parameter = Parameter(WIND_SPEED, "7 m/s")
     salinity: Parameter = Parameter(SALINITY, "35 psu")
     _: KW_ONLY
-    permittivity: SeaWaterPermittivity = Ellison03()
+    permittivity: SeaWaterPermittivity = _UNSTATED_PERMITTIVITY
     roughness: RoughnessModel | None = Kohn95()
     reflection: Literal["specular", "facets"] = "specular"
     backscatter: QuasiSpecular = QuasiSpecular()
@@ -77,6 +83,31 @@ class Ocean(SurfaceModel):
         require_kind("Ocean.backscatter", self.backscatter, QuasiSpecular, "QuasiSpecular()")
         require_choice("Ocean.reflection", self.reflection, ("specular", "facets"))
         require_optional("Ocean.roughness", self.roughness, RoughnessModel, "Wilheit79()")
+        if self.permittivity is _UNSTATED_PERMITTIVITY:
+            self.set_field("permittivity", _default_permittivity(self.roughness))
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a changed copy; a new roughness model's own permittivity displaces the default.
+
+        :meta private:
+        """
+        if "roughness" in changes and (
+            self.permittivity == _default_permittivity(self.roughness) == Ellison03()
+        ):
+            changes.setdefault("permittivity", _UNSTATED_PERMITTIVITY)
+        return super().replace(**changes)
+
+    def check_incidence(self, cosine: Array, values: Values) -> None:
+        """Warn of lines of sight (column,) that lie beyond the range of the roughness model.
+
+        :meta private:
+        """
+        if self.roughness is not None and exceeds_incidence(cosine, self.roughness.max_incidence):
+            warn(
+                f"The incidence exceeds {self.roughness.max_incidence:g}°, where "
+                f"{type(self.roughness).__name__} is an extrapolation.",
+                ModelRangeWarning,
+            )
 
     def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
         """Return the emissivities of the roughness model, or those of a flat sea without one.
@@ -113,3 +144,9 @@ class Ocean(SurfaceModel):
 
     def _water_permittivity(self, frequency: float, values: Values) -> ComplexArray:
         return self.permittivity.evaluate(frequency, values["temperature"], values["salinity"])
+
+
+def _default_permittivity(roughness: RoughnessModel | None) -> SeaWaterPermittivity:
+    if roughness is None or roughness.own_permittivity is None:
+        return Ellison03()
+    return roughness.own_permittivity

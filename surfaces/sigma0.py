@@ -1,15 +1,13 @@
 """The normalised radar cross-section σ⁰ of the sea near nadir."""
 
-import math
-
 import numpy as np
 
 from radtran import Measure, ModelRangeWarning, OptionalParameter, Parameter, Part, WindRangeWarning
 from radtran.core import Array, ComplexArray, warn
 from radtran.numerics import Values
-from surfaces.fresnel import flat_emissivity
+from surfaces.fresnel import exceeds_incidence, flat_emissivity
 
-_MIN_INCIDENCE_COSINE = math.cos(math.radians(18.5))
+_MAX_INCIDENCE = 18.5  # degrees; the swaths of PR and DPR end just within this
 
 
 class QuasiSpecular(Part):
@@ -18,14 +16,14 @@ class QuasiSpecular(Part):
     .. math:: \sigma^0 = \frac{R_0}{s^2} \sec^4 \psi \, \exp\left(-\frac{\tan^2 \psi}{s^2}\right)
 
     Here ψ is the incidence angle, R₀ the effective reflectivity at nadir and s² the slope variance.
-    The law holds to about 18° of incidence, since it lacks Bragg scattering.
+    The law holds to 18.5° of incidence, since it lacks Bragg scattering.
 
     Parameters
     ----------
     slope_variance : float or xarray.DataArray, optional
-        The slope variance s², which may vary by column. By default it follows the wind speed U by a
-        Ku-band law that is credited to Freilich and Vanhoff (2003) but unconfirmed:
-        0.0036 + 0.028 log₁₀ U from 1 to 10 m s⁻¹, and −0.0184 + 0.05 log₁₀ U from 10 to 20 m s⁻¹.
+        The slope variance s², which may vary by column. By default it follows the wind speed U by
+        the Ku-band law of Freilich and Vanhoff (2003): 0.0036 + 0.028 log₁₀ U from 1 to 10 m s⁻¹,
+        and −0.0184 + 0.05 log₁₀ U from 10 to 20 m s⁻¹.
     reflectivity_ratio : float or xarray.DataArray, optional
         The ratio of R₀ to the Fresnel reflectivity of the flat sea, which may vary by column. The
         default was fitted to one scene of GPM's Ku-band radar.
@@ -45,9 +43,10 @@ class QuasiSpecular(Part):
 
         :meta private:
         """
-        if cosine.min() < _MIN_INCIDENCE_COSINE:
+        if exceeds_incidence(cosine, _MAX_INCIDENCE):
             warn(
-                "Beyond 18° of incidence the sea's sigma0 is too low: it lacks Bragg scattering.",
+                f"Beyond {_MAX_INCIDENCE:g}° of incidence the sea's sigma0 is too low: "
+                "it lacks Bragg scattering.",
                 ModelRangeWarning,
             )
         variance = (

@@ -6,6 +6,7 @@ The modules, in reading order:
 - ``klein_swift77``: the single Debye model of Klein and Swift (1977).
 - ``ellison03``: the double Debye model of Ellison et al. (2003), which is the default.
 - ``meissner_wentz04``: the double Debye model of Meissner and Wentz (2004).
+- ``meissner_wentz12``: its revision, which goes with the roughness model of that name.
 """
 
 from surfaces.permittivity.base import SEA_TEMPERATURE

@@ -20,6 +20,7 @@ from radtran.numerics import elementwise
 
 SEA_TEMPERATURE = Measure("K", 260, 320, hint=SURFACE_TEMPERATURE.hint)
 SALINITY = Measure("g kg-1", 0, 50, hint='Write it like "35 psu".')
+_MIN_CELSIUS = -2.5  # the fits begin at −2 °C, and models hold a freezing sea at 271 K
 
 
 class SeaWaterPermittivity(Part, abc.ABC):
@@ -74,9 +75,9 @@ class SeaWaterPermittivity(Part, abc.ABC):
         :meta private:
         """
         celsius = temperature - FREEZING
-        if celsius.min() < -2.5 or celsius.max() > self.max_celsius:
+        if celsius.min() < _MIN_CELSIUS or celsius.max() > self.max_celsius:
             warn(
-                f"The sea's temperature is outside −2 to {self.max_celsius:g} °C, "
+                f"The sea's temperature is outside {_MIN_CELSIUS:g} to {self.max_celsius:g} °C, "
                 f"where {type(self).__name__} is an extrapolation.",
                 ModelRangeWarning,
             )

@@ -9,6 +9,7 @@ import numpy as np
 from radtran import Measure, Parameter, Part, WindRangeWarning
 from radtran.core import Array, ComplexArray, warn
 from surfaces.fresnel import flat_emissivity
+from surfaces.permittivity.base import SeaWaterPermittivity
 from surfaces.roughness.facets import rough_emissivity
 
 _ROUGHNESS_LENGTH = 2e-4  # m, of the open sea
@@ -25,7 +26,9 @@ class RoughnessModel(Part, abc.ABC):
     A subclass implements `slope_variance`, and may override `foam_fraction`. An empirical model
     overrides `emissivities` as a whole. Its parameters must be scalars. The class attribute
     ``max_wind_speed``, by default 25, is the wind in m s⁻¹ above which the default `emissivities`
-    issues a `WindRangeWarning`.
+    issues a `WindRangeWarning`. A line of sight beyond ``max_incidence``, in degrees, gives a
+    `ModelRangeWarning`. A model that was fitted with a certain permittivity names it in
+    ``own_permittivity``, which an `Ocean` then takes by default.
 
     Parameters
     ----------
@@ -46,6 +49,8 @@ class RoughnessModel(Part, abc.ABC):
 
     wind_height: Parameter = Parameter(Measure("m", 2, 50, "scalar"), "10 m")
     max_wind_speed: ClassVar[float] = 25.0
+    max_incidence: ClassVar[float] = 90.0
+    own_permittivity: ClassVar[SeaWaterPermittivity | None] = None
 
     @abc.abstractmethod
     def slope_variance(self, frequency: float, wind_speed: Array) -> Array:

@@ -12,7 +12,8 @@ from numpy.polynomial.polynomial import polyder, polyval
 from radtran import ModelRangeWarning, WindRangeWarning
 from radtran.core import Array, ComplexArray, warn
 from surfaces.fresnel import flat_emissivity
-from surfaces.permittivity.meissner_wentz04 import MeissnerWentz04
+from surfaces.permittivity.base import SeaWaterPermittivity
+from surfaces.permittivity.meissner_wentz12 import MeissnerWentz12Permittivity
 from surfaces.roughness.base import RoughnessModel
 
 _FIT_FREQUENCIES = 6.8, 10.7, 18.7, 37.0, 85.5  # GHz
@@ -44,7 +45,7 @@ _FIT_INCIDENCE = math.radians(55.2)
 _FIT_SST_AND_SALINITY = np.array([293.15]), np.array([35.0])
 _INCIDENCE_EXPONENTS = np.array([4.0, 1.5]).reshape(2, 1, 1)  # for V and H
 _MAX_POLYNOMIAL_WIND = 20.0  # m s-1
-_FREQUENCY_RANGE = 6.0, 92.0  # GHz
+_FREQUENCY_RANGE = 6.0, 92.0  # GHz; the paper ends at 90, and SSMIS has channels at 91.655
 
 
 class MeissnerWentz12(RoughnessModel):
@@ -53,11 +54,13 @@ class MeissnerWentz12(RoughnessModel):
     The model adds an excess to the emissivity of the flat sea, for waves, ripples and foam
     together. The excess is a polynomial in wind speed at 55.2° of incidence, continued linearly
     beyond 20 m s⁻¹, and scaled by the emissivity of the flat sea. From the mean of V and H at
-    nadir, it varies as a power of the incidence angle up to 55.2°, and linearly beyond.
+    nadir, it varies as a power of the incidence angle up to 55.2°, and linearly from there to 65°,
+    beyond which it is held. With the wind speed W in m s⁻¹ and the frequency f in GHz, the slope
+    variance is 0.0029 log₁₀(2 f) min(W, 20) (their Eq. 22).
 
-    The model holds from 6 to 90 GHz, up to 65° and up to 40 m s⁻¹, and is meant for
-    `MeissnerWentz04` and ``reflection="facets"``. The scalings and the slope variance are
-    unconfirmed.
+    The model serves from 6 to 92 GHz, up to 65° and up to 40 m s⁻¹, and warns beyond. It is meant
+    for ``reflection="facets"``, and for `MeissnerWentz12Permittivity`, which an `Ocean` takes with
+    it unless another is given.
 
     Parameters
     ----------
@@ -70,13 +73,15 @@ class MeissnerWentz12(RoughnessModel):
     """
 
     max_wind_speed: ClassVar[float] = 40.0
+    max_incidence: ClassVar[float] = 65.0
+    own_permittivity: ClassVar[SeaWaterPermittivity] = MeissnerWentz12Permittivity()
 
     def slope_variance(self, frequency: float, wind_speed: Array) -> Array:
-        """Return the slope variance, for a wind of at least 0.05 m s⁻¹ so that it stays positive.
+        """Return Eq. 22, from 0.05 m s⁻¹ and from 1 GHz on, so that it stays positive.
 
         :meta private:
         """
-        return 0.0029 * math.log10(2 * min(max(frequency, 1), 37)) * np.maximum(wind_speed, 0.05)
+        return 0.0029 * math.log10(2 * max(frequency, 1)) * np.clip(wind_speed, 0.05, 20)
 
     def emissivities(
         self, frequency: float, permittivity: ComplexArray, wind_at_10_m: Array, cosine: Array
@@ -91,20 +96,23 @@ class MeissnerWentz12(RoughnessModel):
                 "extrapolation.",
                 WindRangeWarning,
             )
-        if not _FREQUENCY_RANGE[0] <= frequency <= _FREQUENCY_RANGE[1]:
+        lowest, highest = _FREQUENCY_RANGE
+        if not lowest <= frequency <= highest:
             warn(
-                "MeissnerWentz12 holds from 6 to 90 GHz; beyond, its nearest fit is used.",
+                f"MeissnerWentz12 serves from {lowest:g} to {highest:g} GHz; "
+                "beyond, its nearest fit is used.",
                 ModelRangeWarning,
             )
         fit_cosine = np.full(1, math.cos(_FIT_INCIDENCE))
         fit_emissivity = flat_emissivity(
-            MeissnerWentz04().evaluate(frequency, *_FIT_SST_AND_SALINITY), fit_cosine
+            self.own_permittivity.evaluate(frequency, *_FIT_SST_AND_SALINITY), fit_cosine
         )
         excess = _wind_induced_emissivity(frequency, self.wind_at_model_height(wind_at_10_m))
         excess = (excess * flat_emissivity(permittivity, fit_cosine) / fit_emissivity)[
             :, np.newaxis
         ]
-        at_nadir, relative_angle = excess.mean(axis=0), np.arccos(cosine) / _FIT_INCIDENCE
+        incidence = np.minimum(np.arccos(cosine), math.radians(self.max_incidence))
+        at_nadir, relative_angle = excess.mean(axis=0), incidence / _FIT_INCIDENCE
         angle_factor = np.where(
             relative_angle < 1,
             relative_angle**_INCIDENCE_EXPONENTS,

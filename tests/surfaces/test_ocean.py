@@ -1,17 +1,20 @@
 """Check values were computed independently from the published formulas."""
 
+import warnings
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from instruments import PR
-from radtran import InputWarning, Scene
+from radtran import InputWarning, ModelRangeWarning, Scene
 from surfaces import (
     Ellison03,
     KleinSwift77,
     Kohn95,
     MeissnerWentz04,
+    MeissnerWentz12,
     Ocean,
     QuasiSpecular,
     Wilheit79,
@@ -52,14 +55,33 @@ def test_wind_lowers_sigma0_at_nadir_and_raises_it_at_the_swath_edge():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Ellison03()("19 GHz", "36 degC"), "outside −2 to 32 °C"),
         (lambda: Ellison03()("19 GHz", "20 degC", "8 psu"), "ignores salinity"),
         (lambda: Ocean("300 K", "40 m/s").emissivity_at("19 GHz", "53 deg"), "exceeds 25 m/s"),
-        (lambda: sigma0(Ocean("300 K"), [30]), "Bragg"),
         (lambda: sigma0(Ocean("300 K", "0 m/s"), [0]), "outside 1 to 20 m/s"),
     ],
 )
 def test_leaving_a_models_range_gives_one_warning(call, message):
     with pytest.warns(InputWarning, match=message) as caught:
         call()
+    assert len(caught) == 1
+
+
+EMPIRICAL_SEA = Ocean("300 K", roughness=MeissnerWentz12())
+
+
+@pytest.mark.parametrize(
+    ("call", "limit", "outward"),
+    [
+        (lambda x: Ellison03()("19 GHz", f"{x} degC"), -2.5, -0.01),
+        (lambda x: Ellison03()("19 GHz", f"{x} degC"), 32, 0.01),
+        (lambda x: EMPIRICAL_SEA.emissivity_at(f"{x} GHz", "53 deg"), 6, -0.01),
+        (lambda x: EMPIRICAL_SEA.emissivity_at(f"{x} GHz", "53 deg"), 92, 0.01),
+        (lambda x: sigma0(Ocean("300 K"), [x]), 18.5, 0.01),
+    ],
+)
+def test_a_range_warning_names_the_limit_at_which_it_begins(call, limit, outward):
+    with warnings.catch_warnings(action="error", category=ModelRangeWarning):
+        call(limit)
+    with pytest.warns(ModelRangeWarning, match=rf" {limit}[ °]") as caught:
+        call(limit + outward)
     assert len(caught) == 1

@@ -51,5 +51,5 @@ def test_a_users_model_gives_the_fresnel_emissivity_and_warns_beyond_its_range()
     sea = Ocean("20 degC", salinity="30 psu", permittivity=Brine(), roughness=None)
     flat = Fresnel(20 + 15j, "20 degC")
     assert_allclose(*(surface.emissivity_at("20 GHz", "53 deg") for surface in (sea, flat)))
-    with pytest.warns(ModelRangeWarning, match="outside −2 to 25 °C, where Brine"):
+    with pytest.warns(ModelRangeWarning, match="outside -2.5 to 25 °C, where Brine"):
         Brine()("20 GHz", "26 degC")
