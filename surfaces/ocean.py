@@ -11,6 +11,7 @@ from radtran.core import (
     require_choice,
     require_kind,
     require_optional,
+    schema,
     warn,
 )
 from radtran.numerics import Values, values_of_part
@@ -96,6 +97,13 @@ class Ocean(SurfaceModel):
         ):
             changes.setdefault("permittivity", _UNSTATED_PERMITTIVITY)
         return super().replace(**changes)
+
+    def surface_type(self) -> int:
+        """Return the code by which results record this surface.
+
+        :meta private:
+        """
+        return schema.OCEAN
 
     def check_incidence(self, cosine: Array, values: Values) -> None:
         """Warn of lines of sight (column,) that lie beyond the range of the roughness model.

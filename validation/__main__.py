@@ -10,6 +10,7 @@ from validation.support.runner import run_modules
 DURATIONS = {
     "pamtra": 2,
     "rt4": 1,
+    "sea": 1,
     "tables": 16,
     "soundings": 10,
     "wrf": 4,
