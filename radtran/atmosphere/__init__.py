@@ -18,13 +18,18 @@ from radtran.atmosphere.layers import edge_temperatures, hydrostatic_pressure, m
 from radtran.atmosphere.parametric import zonal_lapse_rate
 from radtran.atmosphere.sounding_files import read_soundings
 from radtran.atmosphere.standard import STANDARD_ATMOSPHERES, nearest_standard_atmosphere
-from radtran.atmosphere.upper_air import ADDED_LAYERS, extend_with_standard_atmosphere
+from radtran.atmosphere.upper_air import (
+    ADDED_LAYERS,
+    choose_upper_air,
+    extend_with_standard_atmosphere,
+)
 
 # What the other packages may import from here. Only the top-level names are public to users.
 __all__ = [
     "ADDED_LAYERS",
     "DEFAULT_GAS",
     "STANDARD_ATMOSPHERES",
+    "choose_upper_air",
     "edge_temperatures",
     "extend_with_standard_atmosphere",
     "hydrostatic_pressure",

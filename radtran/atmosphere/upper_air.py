@@ -10,12 +10,35 @@ import dataclasses
 import numpy as np
 
 from radtran.atmosphere.layers import Air, hydrostatic_pressure, midpoints
-from radtran.atmosphere.standard import STANDARD_TOP, StandardAtmosphere
+from radtran.atmosphere.standard import (
+    STANDARD_TOP,
+    StandardAtmosphere,
+    nearest_standard_atmosphere,
+)
 from radtran.core.arrays import Array
 from radtran.gas import humidity
 
 ADDED_LAYERS = 24
 _TEMPERATURE_DECAY_HEIGHT, _VAPOR_DECAY_HEIGHT = 5000.0, 3000.0  # m
+_LOW_TOP_PRESSURE = 20_000.0  # Pa; storms reach higher than this
+
+
+def choose_upper_air(air: Air) -> tuple[str, str, bool]:
+    """Return the standard profile that continues a model, a note, and whether the top is low."""
+    is_complete = ~np.isnan(air.height_edge.sum(axis=0) + air.temperature_edge.sum(axis=0))
+    if not is_complete.any():
+        return "us_standard", "The model's air is missing in every column.", False
+    height, temperature = (
+        edges[:, is_complete].mean(axis=1) for edges in (air.height_edge, air.temperature_edge)
+    )
+    name = nearest_standard_atmosphere(height, temperature)
+    note = (
+        f"Above the model's top at {height[-1] / 1000:.1f} km, the air up to 50 km is the "
+        f"{name} standard atmosphere, joined smoothly and free of hydrometeors"
+    )
+    if is_top_low := bool(air.pressure[-1][is_complete].mean() > _LOW_TOP_PRESSURE):
+        note += "; with no ice there, deep storms come out too warm from 37 GHz up"
+    return name, f"{note}.", is_top_low
 
 
 def extend_with_standard_atmosphere(air: Air, standard: StandardAtmosphere) -> Air:

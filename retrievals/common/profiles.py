@@ -66,6 +66,7 @@ _SPECIES_SUFFIXES = {
     "_d0": _Definition("mm", "layer"),
     "_mu": _Definition("1"),
     "_density": _Definition("kg m-3"),
+    "_max_diameter": _Definition("mm"),
     "_bottom": _Definition("m"),
     "_top": _Definition("m"),
 }
@@ -186,6 +187,7 @@ def make_profiles(
     ``snow_d0``             ``layer`` mm      The median volume diameter, in place of ``snow_n0``
     ``snow_mu``                       1       The shape parameter μ of a normalised gamma
     ``snow_density``                  kg m⁻³  The density of a particle, for ice only
+    ``snow_max_diameter``             mm      The diameter at which the distribution is cut
     ``snow_bottom``                   m       The height below which the species is absent
     ``snow_top``                      m       The height above which the species is absent
     ======================= ========= ======= ==================================================

@@ -100,7 +100,7 @@ def _species(profiles: xr.Dataset, amount_name: str, assumptions: SceneAssumptio
     """Return the species whose amount is in the variable `amount_name`."""
     name, amount_argument = _AMOUNT_VARIABLES[amount_name]
     arguments = {**assumptions.species.get(name, {}), amount_argument: profiles[amount_name]}
-    arguments |= _species_parameters(profiles, name, "density", "bottom", "top")
+    arguments |= _species_parameters(profiles, name, "density", "max_diameter", "bottom", "top")
     if psd_parameters := _species_parameters(profiles, name, "n0", "d0", "mu"):
         assumed_psd = arguments.get("psd", SPECIES_CLASSES[name].psd)
         arguments["psd"] = _size_distribution(name, assumed_psd, psd_parameters)
