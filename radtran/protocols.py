@@ -167,6 +167,14 @@ class CompositeSurface(Protocol):
         """Return the skin temperature (column,) in K."""
 
 
+@runtime_checkable
+class TypedSurface(Protocol):
+    """A surface that is known to be ocean or land, which results record for the retrievals."""
+
+    def surface_type(self) -> int | xr.DataArray:
+        """Return 0 for ocean or 1 for land, as one code or by column."""
+
+
 class BistaticReflectance(NamedTuple):
     """The directions of the sky that a rough surface reflects into some viewing directions.
 

@@ -10,6 +10,7 @@ import xarray as xr
 from instruments import Radar, Radiometer, open_granule
 from radtran import InputError, Scene
 from radtran.core import each_warning_once
+from radtran.operators import CONDITION_ATTRIBUTES
 
 # The dimensions and coordinates that differ between two instruments of one kind.
 _INSTRUMENT_COORDINATES = {
@@ -43,14 +44,15 @@ def simulate_columns(
     xarray.Dataset
         ``tb`` (..., channel) in K for the first radiometer, and the variables of
         `Scene.reflectivity` for the first radar. The variables and coordinates of later instruments
-        carry their names, as in ``tb_gmi``. ``quality`` combines the flags of all.
+        carry their names, as in ``tb_gmi``. ``quality`` combines the flags of all. Each ``tb`` and
+        ``z_attenuated`` records its own incidence and surface type.
     """
     results, attrs, kinds_so_far = [], {}, set()
     seeds = _noise_seeds(noise_seed)
     with each_warning_once():
         for (name, instrument), seed in zip(instruments.items(), seeds, strict=False):
             result = _simulate_instrument(scene, instrument, solver, seed)
-            attrs.update(result.attrs)
+            attrs |= {k: v for k, v in result.attrs.items() if k not in CONDITION_ATTRIBUTES}
             kind = Radar if isinstance(instrument, Radar) else Radiometer
             if kind in kinds_so_far:
                 clashing = (*result.data_vars, *_INSTRUMENT_COORDINATES[kind])
@@ -122,7 +124,16 @@ def _simulate_instrument(
     tb = scene.brightness_temperature(instrument, solver=solver, noise_seed=seed, progress=True)
     variable_attrs = {
         key: tb.attrs.pop(key)
-        for key in ("units", "units_metadata", "standard_name", "long_name", "sensor")
+        for key in (
+            "units",
+            "units_metadata",
+            "standard_name",
+            "long_name",
+            "sensor",
+            "looking",
+            *CONDITION_ATTRIBUTES,
+        )
+        if key in tb.attrs
     }
     dataset = tb.drop_attrs(deep=False).assign_attrs(variable_attrs).to_dataset()
     return dataset.assign_attrs(tb.attrs)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from radtran import InputError, Measure, Parameter
-from radtran.core import Array, Layout, is_lazy, require_kind
+from radtran.core import Array, Layout, is_lazy, require_kind, schema
 from radtran.numerics import Values, values_of_part
 from radtran.protocols import BistaticReflectance
 from surfaces.base import SurfaceModel
@@ -58,6 +58,14 @@ class LandAndSea(SurfaceModel):
                 arrays[name] = array.where(is_used, 0.0)
         land_temperature, sea_temperature = arrays["land.temperature"], arrays["sea.temperature"]
         return arrays | {"temperature": land_temperature.where(self.is_land == 1, sea_temperature)}
+
+    def surface_type(self) -> xr.DataArray:
+        """Return the code by which results record each column's surface; −1 where it is missing.
+
+        :meta private:
+        """
+        codes = xr.where(self.is_land == 1, schema.LAND, schema.OCEAN)
+        return codes.where(self.is_land.notnull(), -1)
 
     def skin(self, values: Values) -> Array:
         """Return the skin temperature (column,) of the land or the sea, in K.

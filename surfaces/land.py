@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY
 import numpy as np
 
 from radtran import Measure, OptionalParameter, Parameter
-from radtran.core import SURFACE_TEMPERATURE, Array
+from radtran.core import SURFACE_TEMPERATURE, Array, schema
 from radtran.numerics import Values
 from surfaces.base import SURFACE_EMISSIVITY, SurfaceModel
 
@@ -37,6 +37,13 @@ class Land(SurfaceModel):
     emissivity: Parameter = Parameter(SURFACE_EMISSIVITY, 0.9)
     _: KW_ONLY
     sigma0: OptionalParameter = OptionalParameter(Measure("dB", -60, 60))
+
+    def surface_type(self) -> int:
+        """Return the code by which results record this surface.
+
+        :meta private:
+        """
+        return schema.LAND
 
     def emissivities(self, frequency: float, cosine: Array, values: Values) -> Array:
         """Return the stated emissivity for every angle and both polarisations.

@@ -50,6 +50,8 @@ class Quality(enum.IntFlag):
         The bin of the database holds few entries.
     FALLBACK
         A simpler method was used instead.
+    SURFACE_GUESSED
+        The surface type was guessed from the brightness temperatures, and may be wrong.
     """
 
     MISSING_INPUT = 1
@@ -65,6 +67,7 @@ class Quality(enum.IntFlag):
     NO_NEIGHBORS = 1024
     SPARSE = 2048
     FALLBACK = 4096
+    SURFACE_GUESSED = 8192
 
 
 def _category_attributes(long_name: str, *meanings: str) -> dict[str, Any]:
@@ -89,6 +92,14 @@ NO_RAIN, STRATIFORM, CONVECTIVE, OTHER = range(4)
 
 OCEAN, LAND, COAST, INLAND_WATER, SEA_ICE = range(5)
 """The codes of ``surface_type``."""
+
+SURFACE_TYPE_NAMES = "ocean", "land", "coast", "inland_water", "sea_ice"
+"""The meaning of each of those codes."""
+
+SURFACE_TYPE_FREQUENCY = 19.0
+"""A radiometer's surface type is that of the footprint of the channel nearest to this, in GHz."""
+
+_COAST_THRESHOLD = 0.02  # a footprint with at least this fraction of both land and sea is coast
 
 OVERPASS_ATTRIBUTES = "satellite", "sensor", "orbit", "files"
 """The global attributes of a measured swath that are passed on to the results made from it."""
@@ -119,6 +130,8 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
         "km", "half-power footprint size across the look direction"
     ),
     "gate_length": _quantity_attributes("m", "distance between gates along the beam"),
+    "k_squared": _quantity_attributes("1", "dielectric factor for which reflectivity is defined"),
+    "sensitivity": _quantity_attributes("dBZ", "lowest reflectivity factor that is detected"),
     "coverage": _quantity_attributes("1", "fraction of the footprint on the source grid"),
     "quality": {
         "long_name": "quality flags (0 is good)",
@@ -195,9 +208,7 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rain_type": _category_attributes(
         "type of rain", "no_rain", "stratiform", "convective", "other"
     ),
-    "surface_type": _category_attributes(
-        "type of surface", "ocean", "land", "coast", "inland_water", "sea_ice"
-    ),
+    "surface_type": _category_attributes("type of surface", *SURFACE_TYPE_NAMES),
 }
 """The CF attributes of each variable and coordinate, by its name."""
 
@@ -205,3 +216,9 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
 def schema_variable(name: str, dims: Any, values: Any) -> xr.Variable:
     """Return `values` as a variable on `dims`, with the attributes that the schema gives `name`."""
     return xr.Variable(dims, values, dict(ATTRIBUTES[name]))
+
+
+def classify_land_fraction(fraction: np.ndarray) -> np.ndarray:
+    """Return the ``surface_type`` of footprints with these fractions of land; −1 for NaN."""
+    cases = fraction < _COAST_THRESHOLD, fraction > 1 - _COAST_THRESHOLD, np.isfinite(fraction)
+    return np.select(cases, [OCEAN, LAND, COAST], -1).astype(np.int8)

@@ -14,7 +14,7 @@ from radtran.core.schema import schema_variable
 from radtran.engine.blocks import Columns, Values, values_of_part
 from radtran.geometry.beam_bundles import BeamBundle
 from radtran.geometry.slant_paths import PathSegments, Volume
-from radtran.operators import labels
+from radtran.operators import conditions, labels
 from radtran.operators.base import ObservationOperator, ObservationVector
 from radtran.operators.scene_columns import LayerOptics, SceneContents
 from radtran.optics import ABSORPTION, BACKSCATTER, SCATTERING, Optics
@@ -272,7 +272,14 @@ def simulate_reflectivity(
     coords = {**labels.band_coords(operator.bands), "height": height, "quality": quality}
     if on_gates:
         coords["gate_length"] = schema_variable("gate_length", (), float(radar.gate_length))
-    return xr.Dataset(variables, layout.coords_with(coords, vertical), scene.provenance(radar))
+    all_coords = layout.coords_with(coords, vertical)
+    settings = {"incidence": radar.incidence.variable, **conditions.band_settings(operator.bands)}
+    record = conditions.describe_conditions(
+        conditions.surface_codes(scene.surface), settings, layout.sizes, all_coords
+    )
+    variables["z_attenuated"].attrs.update(record.attrs)
+    attrs = scene.provenance(radar) | record.attrs
+    return xr.Dataset(variables, {**all_coords, **record.coords}, attrs)
 
 
 def apply_radar_detection(

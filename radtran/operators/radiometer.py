@@ -11,7 +11,7 @@ from radtran.core.schema import ATTRIBUTES
 from radtran.core.user_warnings import each_warning_once
 from radtran.engine.blocks import Columns, Values, values_of_part
 from radtran.geometry.slant_paths import SlantColumns
-from radtran.operators import labels
+from radtran.operators import conditions, labels
 from radtran.operators.base import ObservationOperator, ObservationVector
 from radtran.operators.scene_columns import LayerOptics, SceneContents
 from radtran.optics import ABSORPTION, SCATTERING, SCATTERING_ASYMMETRY, Optics
@@ -261,8 +261,17 @@ def simulate_brightness_temperature(
         tb = np.concatenate([group_tb for _, group_tb, _ in runs], axis=-1)
         quality = quality.copy(data=np.bitwise_or.reduce([flags.values for *_, flags in runs]))
     coords = columns.layout.coords_with({**observations.coords, "quality": quality})
-    attrs = {**observations.attrs, **observations.provenance}
-    return xr.DataArray(columns.layout.variable(tb, "channel"), coords, name="tb", attrs=attrs)
+    record = conditions.describe_conditions(
+        conditions.surface_codes(scene.surface),
+        {"incidence": conditions.channel_incidence(radiometer.looks())},
+        columns.layout.sizes,
+        coords,
+    )
+    attrs = {**observations.attrs, **observations.provenance, **record.attrs}
+    if radiometer.looking != "down":
+        attrs["looking"] = radiometer.looking
+    variable = columns.layout.variable(tb, "channel")
+    return xr.DataArray(variable, {**coords, **record.coords}, name="tb", attrs=attrs)
 
 
 def add_radiometer_noise(

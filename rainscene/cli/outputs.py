@@ -70,10 +70,11 @@ def write_pieces(
     Each piece comes with its slices of the whole, whose dimensions have these `sizes`.
     """
     from radtran.io import incremental_netcdf, netcdf
+    from radtran.operators import record_extent
 
     def with_provenance(piece: "xr.Dataset") -> "xr.Dataset":
         scene = f"A scene of {sizes}, whose first piece is:\n{piece.attrs['scene']}"
-        return piece.assign_attrs(history=command_line(), scene=scene)
+        return record_extent(piece.assign_attrs(history=command_line(), scene=scene), sizes)
 
     incremental_netcdf.write(
         ((where, with_provenance(piece)) for where, piece in pieces), sizes, output, "simulation"

@@ -7,5 +7,6 @@
 - `lines_of_sight`: where a radiometer's slant paths meet the ground, and how they slope.
 - `slant_transfer`: tracing the paths, and running the observation operator along them.
 - `antenna`: the convolution with the antenna pattern, and the quality flags of footprints.
+- `surface_types`: whether each footprint lies on ocean, land or coast.
 - `swath_dataset`: noise, detection and the labels of the result.
 """

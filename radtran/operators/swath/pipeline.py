@@ -11,11 +11,19 @@ from radtran.core.exceptions import InputError
 from radtran.core.user_warnings import each_warning_once
 from radtran.engine.memory import require_memory
 from radtran.geometry.beam_bundles import SwathRays
+from radtran.operators import conditions
 from radtran.operators.labels import select_channel_parameters
 from radtran.operators.radar import RadarOperator
 from radtran.operators.radiometer import RadiometerOperator, group_channels
 from radtran.operators.scene_columns import SceneContents
-from radtran.operators.swath import antenna, lines_of_sight, overpass, slant_transfer, swath_dataset
+from radtran.operators.swath import (
+    antenna,
+    lines_of_sight,
+    overpass,
+    slant_transfer,
+    surface_types,
+    swath_dataset,
+)
 from radtran.operators.swath.domain import TiledDomain
 from radtran.operators.swath.overpass import SceneGrid
 from radtran.protocols import ActiveInstrument, PassiveInstrument
@@ -47,7 +55,21 @@ def simulate_swath(
 
     title = {"title": f"Simulated {instrument.name}", "product": "simulated"}
     seed = {} if noise_seed is None else {"noise_seed": str(noise_seed)}
-    return swath.assign_attrs(title | scene.provenance(instrument) | seed)
+    swath = swath.assign_attrs(title | scene.provenance(instrument) | seed)
+    return _record_conditions(swath, scene, scene_grid, instrument)
+
+
+def _record_conditions(
+    swath: xr.Dataset, scene: SceneContents, scene_grid: SceneGrid, instrument: Any
+) -> xr.Dataset:
+    """Add the surface type, and a radar's settings. The swath has its incidence already."""
+    is_radar = not isinstance(instrument, PassiveInstrument)
+    settings = conditions.band_settings(instrument.beams()) if is_radar else {}
+    sizes = {dim: n for dim, n in swath["quality"].sizes.items() if dim not in ("channel", "band")}
+    codes = surface_types.footprint_surface_types(scene.surface, scene_grid, swath)
+    record = conditions.describe_conditions(codes, settings, sizes, swath.coords)
+    swath["z_attenuated" if is_radar else "tb"].attrs.update(record.attrs)
+    return swath.assign_coords(record.coords).assign_attrs(record.attrs)
 
 
 def _radiometer_swath(
