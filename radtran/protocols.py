@@ -207,6 +207,17 @@ class NonSpecularSurface(Protocol):
 
 
 @runtime_checkable
+class AngleLimitedSurface(Protocol):
+    """A surface whose model holds only up to some incidence angle.
+
+    `Surface.emissivities` cannot warn of that, since the solvers ask it for their streams too.
+    """
+
+    def check_incidence(self, cosine: Array, values: Values) -> None:
+        """Warn if a line of sight, of the `cosine` (column,), lies beyond that angle."""
+
+
+@runtime_checkable
 class BackscatteringSurface(Protocol):
     """A surface that also returns a radar echo."""
 

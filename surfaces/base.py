@@ -8,6 +8,7 @@ import xarray as xr
 from radtran import Measure, Part
 from radtran.core import FREQUENCIES, INCIDENCE, Array, Quantity
 from radtran.numerics import Values, elementwise_set
+from radtran.protocols import AngleLimitedSurface
 
 SURFACE_EMISSIVITY = Measure("1", 0, 1, hint="It is a fraction, not a percentage.")
 
@@ -81,6 +82,8 @@ class SurfaceModel(Part, abc.ABC):
                 cells = flat["frequency"] == value
                 values = {name: array[cells] for name, array in flat.items()}
                 cosine = np.cos(np.radians(values["incidence"]))
+                if isinstance(self, AngleLimitedSurface):
+                    self.check_incidence(cosine, values)
                 emissivity[:, cells] = self.emissivities(value, cosine[np.newaxis], values)[:, 0]
             return list(emissivity)
 

@@ -101,6 +101,15 @@ class LandAndSea(SurfaceModel):
                 )
         return None
 
+    def check_incidence(self, cosine: Array, values: Values) -> None:
+        """Warn of lines of sight that meet the sea beyond the range of its model.
+
+        :meta private:
+        """
+        for surface, columns, surface_values in self._regions(values):
+            if isinstance(surface, Ocean):
+                surface.check_incidence(cosine[columns], surface_values)
+
     def cross_section(self, frequency: float, cosine: Array, values: Values) -> Array:
         """Return the linear σ⁰ of the land or the sea in each column.
 

@@ -15,7 +15,13 @@ from radtran.operators import conditions, labels
 from radtran.operators.base import ObservationOperator, ObservationVector
 from radtran.operators.scene_columns import LayerOptics, SceneContents
 from radtran.optics import ABSORPTION, SCATTERING, SCATTERING_ASYMMETRY, Optics
-from radtran.protocols import ChannelSpec, NonSpecularSurface, PassiveInstrument, Surface
+from radtran.protocols import (
+    AngleLimitedSurface,
+    ChannelSpec,
+    NonSpecularSurface,
+    PassiveInstrument,
+    Surface,
+)
 from radtran.solvers import planck
 from radtran.solvers.base import Medium, Solver
 from radtran.solvers.eddington import Eddington
@@ -57,6 +63,10 @@ class RadiometerOperator(ObservationOperator):
         self.frequency, self.orders = _distinct_frequencies(channels), solver.orders
         self.output_count = len(channels)
         self.memory_weight = self.frequency.size * (1 + self.orders)
+        is_seen = looking == "down"
+        self._angle_limited_surface = (
+            scene.surface if is_seen and isinstance(scene.surface, AngleLimitedSurface) else None
+        )
         self.has_adjoint = type(solver) is Eddington
         self.angles_and_frequencies = {
             (angle, f)
@@ -68,7 +78,7 @@ class RadiometerOperator(ObservationOperator):
         """Return the brightness temperatures (channel, column) of plane-parallel columns."""
         layers, tb = self.layer_optics(values), {}
         for angle, f in self.angles_and_frequencies:
-            medium, cosine = self.medium(f, layers, values), np.cos(np.radians(values[angle]))
+            medium, cosine = self.medium(f, layers, values), self.view_cosine(angle, values)
             radiances = self.solver.radiances(medium, cosine, self.looking)
             tb[angle, f] = planck.brightness_temperature(f, radiances)
         return self.to_channels(tb)
@@ -76,6 +86,16 @@ class RadiometerOperator(ObservationOperator):
     def linearize(self, values: Values) -> "RadiometerLinearization":
         """Solve a block of columns together with the adjoint of the Eddington solver."""
         return RadiometerLinearization(self, values)
+
+    def view_cosine(self, angle: str, values: Values) -> Array:
+        """Return the cosine (column,) of the named angle, which the surface has checked."""
+        cosine = np.cos(np.radians(values[angle]))
+        self._check_incidence(cosine, values)
+        return cosine
+
+    def _check_incidence(self, cosine: Array, values: Values) -> None:
+        if self._angle_limited_surface is not None:
+            self._angle_limited_surface.check_incidence(cosine, values_of_part(values, "surface"))
 
     def path_fields(self, optics: Optics, values: Values) -> Array:
         """Return, for each frequency, the first three rows of `Optics.sums` and `Optics.phase`."""
@@ -119,6 +139,7 @@ class RadiometerOperator(ObservationOperator):
         numpy.ndarray
             The brightness temperatures in K, (path, channel).
         """
+        self._check_incidence(cosine, values)
         per_frequency = 3 * (1 + self.orders)
         thickness = np.diff(direct.height_edge, axis=0) / 1000
 
@@ -162,7 +183,7 @@ class RadiometerLinearization:
         media = self._media(values)
         self._adjoints = {
             (angle, f): EddingtonJacobian(
-                operator.solver, media[f], np.cos(np.radians(values[angle])), operator.looking
+                operator.solver, media[f], operator.view_cosine(angle, values), operator.looking
             )
             for angle, f in operator.angles_and_frequencies
         }

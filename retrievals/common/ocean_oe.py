@@ -31,9 +31,8 @@ from retrievals.estimators.optimal_estimation.state_vector import Unknown
 from retrievals.estimators.tb_dataset import as_tb_dataset, attach_observation_metadata, pixel_sizes
 from surfaces import MeissnerWentz04, MeissnerWentz12, Ocean
 
-_DEFAULT_SEA = Ocean(
-    "300 K", permittivity=MeissnerWentz04(), roughness=MeissnerWentz12(), reflection="facets"
-)
+_DEFAULT_SEA = Ocean("300 K", roughness=MeissnerWentz12(), reflection="facets")
+_SEAS_WITH_OFFSETS = _DEFAULT_SEA, _DEFAULT_SEA.replace(permittivity=MeissnerWentz04())
 _DEFAULT_GAS = Rosenkranz98(liljegren=True, turner=True)
 _PRIORS = {  # the mean and the standard deviation
     "wind_speed": ("8 m/s", "3.5 m/s"),
@@ -46,7 +45,7 @@ _DEFAULT_LATITUDE = 20.0  # degrees; sets the lapse rate of a pixel without geol
 
 # Observed (GMI) minus simulated Tb in K for the default models, in the order of TMI's channels.
 # `python -m validation ocean` fits them.
-GMI_TB_OFFSETS = 0.94, 1.65, 0.72, 1.13, -0.21, -0.30, -0.48, -1.47, -2.24
+GMI_TB_OFFSETS = 0.87, 1.66, 0.49, 1.11, -0.43, -0.63, -0.33, -1.49, -1.94
 
 
 @dataclass(frozen=True, eq=False)
@@ -293,7 +292,7 @@ class OceanOE:
     def _tb_offsets(self, instrument: Radiometer) -> xr.DataArray:
         default_offsets = tb_errors.map_from_tmi_channels(GMI_TB_OFFSETS, instrument)
         if isinstance(self.offsets, bool):
-            applies = self.offsets and (self.sea, self.gas) == (_DEFAULT_SEA, _DEFAULT_GAS)
+            applies = self.offsets and self.sea in _SEAS_WITH_OFFSETS and self.gas == _DEFAULT_GAS
             return default_offsets.copy(data=default_offsets.values * applies)
         feature = Feature("offsets", default_offsets, instrument.name)
         user_offsets = feature.to_table(feature.align_value(self.offsets, "offsets"), {})[0]

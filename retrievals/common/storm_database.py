@@ -15,7 +15,7 @@ from retrievals.common.columns import layer_variable
 from retrievals.common.database_cache import cached_database
 from retrievals.common.observations import equivalent_channel
 from retrievals.estimators.database import ENTRY, WEIGHT, Database
-from surfaces import MeissnerWentz04, MeissnerWentz12, Ocean
+from surfaces import MeissnerWentz12, Ocean
 
 _DEFAULT_SSTS = np.arange(275, 305.1, 1.5)  # K
 _SST_RANGE_BY_STORM_KIND = {
@@ -30,9 +30,7 @@ _SPECIES_BY_PROFILE = {"rain": ["rain"], "ice": ["snow", "graupel"], "cloud_wate
 # up for the pixels that are left out.
 _MAX_ENTRIES_PER_STORM = {True: 900, False: 350}
 _MIN_BIN_FRACTION = 0.45  # the least fraction of the database's total weight in a bin of SST
-DATABASE_OCEAN = functools.partial(
-    Ocean, permittivity=MeissnerWentz04(), roughness=MeissnerWentz12()
-)
+DATABASE_OCEAN = functools.partial(Ocean, roughness=MeissnerWentz12())
 
 
 def storm_database(instrument: Radiometer, storms: Iterable[Storm] | None = None) -> Database:
