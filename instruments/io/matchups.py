@@ -1,62 +1,89 @@
 """The reader of matchup tables, with one pixel's Tb and ancillary data in each row."""
 
 import os
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from instruments.catalog.imagers import IMAGERS
+from instruments.io.channel_headings import (
+    drop_lookalikes,
+    identify_imager,
+    is_channel_heading,
+    match_channels,
+)
 from instruments.radiometer import Radiometer
 from radtran import InputError, Measure
 from radtran.core import (
+    INCIDENCE,
     RAIN_RATE,
     SURFACE_TEMPERATURE,
     TB,
     TPW,
     WIND_SPEED,
     Array,
+    AssumptionWarning,
+    UnknownFormatError,
+    are_few,
+    counting_bad_values,
     prefix_errors_with,
+    report_bad_values,
     require_optional,
+    schema,
     schema_variable,
+    warn,
 )
 from radtran.geometry import LATITUDE, LONGITUDE
-from radtran.io import Column, Headings, Table, find_header, normalize_heading, read_lines
+from radtran.io import (
+    Column,
+    Headings,
+    Table,
+    find_header,
+    is_missing,
+    normalize_heading,
+    read_lines,
+)
 from radtran.operators import channel_coords
 
-# The measure of each optional column, followed by the other headings that it may have.
-_OPTIONAL_COLUMNS: dict[str, tuple[Any, ...]] = {
-    "latitude": (LATITUDE, "lat"),
-    "longitude": (LONGITUDE, "lon", "long"),
-    "surface_temperature": (
-        replace(SURFACE_TEMPERATURE, hint="For Celsius, head the column `sst (C)`."),
-        "sst",
-        "sea_surface_temperature",
+_OPTIONAL_COLUMNS = {
+    "latitude": LATITUDE,
+    "longitude": LONGITUDE,
+    "incidence": INCIDENCE,
+    "surface_temperature": replace(
+        SURFACE_TEMPERATURE, hint="For Celsius, head the column `sst (C)`."
     ),
-    "tpw": (TPW, "tcwv"),
-    "wind_speed": (WIND_SPEED, "wind"),
-    "surface_rain": (RAIN_RATE, "rain", "rain_rate"),
-    "convective_fraction": (Measure("1", 0, 1),),
-    "weight": (Measure("1", 0, 1e15),),
+    "tpw": TPW,
+    "wind_speed": WIND_SPEED,
+    "surface_rain": RAIN_RATE,
+    "convective_fraction": Measure("1", 0, 1),
+    "weight": Measure("1", 0, 1e15),
 }
-_COLUMN_ALIASES = {
-    alias: name for name, (_, *aliases) in _OPTIONAL_COLUMNS.items() for alias in (name, *aliases)
+_READ_AS = {"sea_surface_temperature": "surface_temperature", "rain_rate": "surface_rain"}
+_COORDINATES = "latitude", "longitude", "incidence"
+_SURFACE_WORDS = {
+    "ocean": schema.OCEAN,
+    "sea": schema.OCEAN,
+    "land": schema.LAND,
+    "coast": schema.COAST,
+    "inland_water": schema.INLAND_WATER,
+    "lake": schema.INLAND_WATER,
+    "sea_ice": schema.SEA_ICE,
 }
-_CHANNEL_HEADING = re.compile(r"(?:tb?|x)?_?(\d+(?:[.,_]\d+)?)_?(?:ghz)?_?([vh])_?(\d|b)?")
-_SIDEBAND_FIRST_HEADING = re.compile(r"(183(?:[.,]31?)?)_?(?:ghz)?[_+/±]+(\d)_?(?:ghz)?_?([vh])$")
+_SURFACE_CODES_NOTE = (
+    "The numbers in surface_type are taken as 0 ocean, 1 land, 2 coast, 3 inland water and 4 sea "
+    "ice; write these words to be sure."
+)
 
 
 def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = None) -> xr.Dataset:
     r"""Read a delimited table of brightness temperatures, with one pixel in each row.
 
-    A channel's column is headed by its name, like ``10V``, or its frequency, like ``Tb_10.65V`` or
-    ``183.31±7V``; there must be at least two. A unit may follow its heading, as in ``sst (C)``, or
-    stand in the next row; without one, a column has the unit given under Returns. Blanks and fill
-    values become NaN.
+    A channel's column is headed by its name, like ``10V``, or its frequency, like ``Tb_10.65V``,
+    ``TBV10`` or ``183.31±7V``; there must be at least two. A unit may follow its heading, as in
+    ``sst (C)``, or stand in the next row; without one, a column has the unit given under Returns.
+    Blanks and fill values become NaN.
 
     Parameters
     ----------
@@ -80,15 +107,26 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
         - ``surface_rain`` (pixel): in mm h⁻¹; also headed ``rain`` or ``rain_rate``.
         - ``convective_fraction`` (pixel): from 0 to 1.
         - ``weight`` (pixel): the number of cases that the row stands for.
+        - ``surface_type`` (pixel): the code for a word such as ``ocean``, ``land`` or ``coast``.
 
         The coordinates are ``channel``, ``frequency`` in GHz and ``polarization`` (channel) and,
-        if present, ``latitude`` and ``longitude`` in degrees (pixel). The attribute ``sensor``
-        names the instrument, and ``unread`` lists any columns that were not read.
+        if present, ``latitude``, ``longitude`` and ``incidence`` in degrees (pixel). The attribute
+        ``sensor`` names the instrument, and ``unread`` lists any columns that were not read.
 
     Raises
     ------
+    UnknownFormatError
+        If no line has the headings of two channels.
     InputError
-        If the channels fit no radiometer or more than one, or a cell is not a possible value.
+        If the channels fit no radiometer or more than one, or many cells of a column are not
+        possible values.
+
+    Warns
+    -----
+    BadValuesWarning
+        If a few cells are not possible values. They become NaN.
+    AssumptionWarning
+        If ``surface_type`` holds numbers, which are taken for this package's codes.
 
     Examples
     --------
@@ -103,10 +141,13 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
     """
     require_optional("instrument", instrument, Radiometer, "GMI()")
     lines = read_lines(path)
-    with prefix_errors_with(path):
+    with prefix_errors_with(path), counting_bad_values(path):
         channel_headings = _find_channel_headings(lines, instrument)
         if not channel_headings:
-            raise InputError("has no heading with channels, such as 10V,10H,19V.")
+            raise UnknownFormatError(
+                "is not a table of pixels: it has no heading with channels. What is read is text "
+                "with a pixel in each row, under headings such as 10V,10H,19V or TBV10,TBH10."
+            )
         instrument = instrument or identify_imager(channel_headings)
         table, columns = _read_columns(lines, channel_headings, instrument)
         radiometer = instrument.select(
@@ -117,15 +158,23 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
         )
         variables = {
             name: schema_variable(name, "pixel", _column_values(table, columns[name], measure))
-            for name, (measure, *_) in _OPTIONAL_COLUMNS.items()
+            for name, measure in _OPTIONAL_COLUMNS.items()
             if name in columns
         }
-    coords = {name: variables.pop(name) for name in ("latitude", "longitude") if name in variables}
+        if "surface_type" in columns:
+            if (codes := _surface_types(table, columns["surface_type"])) is None:
+                del columns["surface_type"]
+            else:
+                variables["surface_type"] = schema_variable("surface_type", "pixel", codes)
+    coords = {name: variables.pop(name) for name in _COORDINATES if name in variables}
     attrs = {
         "title": f"Table of {radiometer.name}",
         "sensor": radiometer.name,
         "table": Path(path).name,
     }
+    if "surface_type" in columns and _is_numbered(table.text(columns["surface_type"].position)):
+        attrs["comment"] = _SURFACE_CODES_NOTE
+        warn(f"{path}: {_SURFACE_CODES_NOTE}", AssumptionWarning)
     read_positions = {column.position for column in columns.values()}
     if unread := [
         name
@@ -143,33 +192,33 @@ def is_table(path: str | os.PathLike[str]) -> bool:
 
 
 def _find_channel_headings(lines: Sequence[str], instrument: Radiometer | None) -> list[str]:
-    """Return the headings that look like channels, from the first line that has at least two."""
-    channel_words = (
-        {normalize_heading(channel.name) for channel in instrument.channels}
-        if instrument
-        else set()
-    )
+    """Return the headings of channels, from the header that has at least two."""
+    channels = instrument.channels if instrument else ()
+    own_words = {normalize_heading(channel.name) for channel in channels}
     headings = Headings(
-        lambda word: word if word in channel_words or _parse_channel_heading(word) else None,
-        lambda _: TB,
+        {}, lambda word: word if word in own_words or is_channel_heading(word) else None, TB
     )
-    header = find_header(lines, lambda cells: len(headings.names_in(cells)) >= 2)
-    return headings.names_in(header.cells) if header else []
+
+    def channel_words(cells: Sequence[str]) -> list[str]:
+        words = headings.names_in(cells)
+        kept = own_words.union(drop_lookalikes(words, cells))
+        return [word for word in words if word in kept]
+
+    header = find_header(lines, channel_words, lambda words: len(words) >= 2)
+    return channel_words(header.cells) if header else []
 
 
 def _read_columns(
     lines: Sequence[str], words: Sequence[str], instrument: Radiometer
 ) -> tuple[Table, dict[str, Column]]:
     """Read the table, and find its column for each channel and each optional variable."""
-    channels = {words[n]: name for n, name in _match_channels(words, instrument).items()}
+    channels = {words[n]: name for n, name in match_channels(words, instrument).items()}
     if unmatched := [word.upper() for word, name in channels.items() if name is None]:
         channel_names = " ".join(channel.name for channel in instrument.channels)
         raise InputError(
             f"{', '.join(unmatched)} is no channel of {instrument.name}: {channel_names}."
         )
-    headings = Headings(
-        (_COLUMN_ALIASES | channels).get, lambda name: _OPTIONAL_COLUMNS.get(name, (TB,))[0]
-    )
+    headings = Headings(_OPTIONAL_COLUMNS | {"surface_type": None}, channels.get, TB, _READ_AS)
     table_and_columns = headings.read(
         lines, lambda names: sum(n in channels.values() for n in names) >= 2
     )
@@ -178,85 +227,40 @@ def _read_columns(
     return table_and_columns
 
 
-def _parse_channel_heading(word: str) -> re.Match[str] | None:
-    """Split a heading into frequency, polarisation and suffix, which is a sideband or "b"."""
-    return _CHANNEL_HEADING.fullmatch(
-        _SIDEBAND_FIRST_HEADING.sub(r"\1\3\2", re.sub("_?pol$", "", word))
-    )
-
-
-def _match_channels(words: Sequence[str], instrument: Radiometer) -> dict[int, str | None]:
-    """Name the instrument's channel for each heading, by the heading's position.
-
-    A heading that looks like a channel, but is none of this instrument's, has None. A frequency
-    must agree to 0.15 GHz if it has decimals, and otherwise to 0.99 GHz.
-    """
-    name_by_word = {
-        normalize_heading(channel.name): channel.name for channel in instrument.channels
-    }
-    matches: dict[int, str | None] = {}
-    for position, word in enumerate(words):
-        if word in name_by_word:
-            matches[position] = name_by_word[word]
-        elif match := _parse_channel_heading(word):
-            frequency, ending = re.sub("[,_]", ".", match[1]), match[2] + (match[3] or "")
-            tolerance = 0.15 if "." in frequency else 0.99
-            candidates = (
-                channel.name
-                for channel in instrument.channels
-                if abs(float(channel.frequency) - float(frequency)) <= tolerance
-                and channel.name.lower().lstrip("0123456789") == ending
-            )
-            matches[position] = next(candidates, None)
-    return matches
-
-
-def identify_imager(headings: Iterable[object]) -> Radiometer:
-    """Find the imager of the catalogue that has these channels.
-
-    Parameters
-    ----------
-    headings : iterable
-        The names or frequencies of channels, such as "10V" or "10.65V".
-
-    Returns
-    -------
-    Radiometer
-        The imager that matches the most headings and, among equals, the most by name. A remaining
-        tie goes to one that has no other channels.
-
-    Raises
-    ------
-    InputError
-        If no imager matches any heading, or several match equally well.
-    """
-    words = [str(heading).lower() for heading in headings]
-
-    def match_counts(instrument: Radiometer) -> tuple[int, int]:
-        names = [channel.name.lower() for channel in instrument.channels]
-        matches = _match_channels(words, instrument).values()
-        return sum(name is not None for name in matches), sum(word in names for word in words)
-
-    imagers = [imager_class() for imager_class in IMAGERS.values()]
-    best = [imager for imager in imagers if match_counts(imager) == max(map(match_counts, imagers))]
-    if not match_counts(best[0])[0]:
-        raise InputError(
-            "No radiometer of the catalogue has these channels; give your own as instrument."
-        )
-    complete = [imager for imager in best if len(imager.channels) == match_counts(imager)[0]]
-    if len(best := complete or best) > 1:
-        names = " or ".join(imager.name for imager in best)
-        raise InputError(f"The channels could be those of {names}; name the instrument.")
-    return best[0]
-
-
 def _column_values(table: Table, column: Column, measure: Measure) -> Array:
-    """Convert a column to the unit of its measure; an impossible value is reported by line."""
-    heading, numbers = table.header[column.position], table.numbers(column.position)
-    unit = column.unit or measure.unit
+    """Convert a column to the unit of its measure. If it is refused, the message names a line."""
+    heading = table.header[column.position]
+    numbers, unit = table.numbers_despite_bad_cells(column.position), column.unit or measure.unit
     try:
         return measure.convert_and_check(numbers, unit, heading)
     except InputError:
         for line, number in zip(table.line_numbers, numbers, strict=True):
-            measure.convert_and_check(np.array([number]), unit, f"line {line}: {heading}")
+            label = f"line {line}: {heading}"
+            measure.convert_and_check(np.array([number]), unit, label, is_field=False)
         raise
+
+
+def _is_numbered(surface_types: Sequence[str]) -> bool:
+    """Return whether surface types are numbers from 0, unlike GPROF's, which has 1 for ocean."""
+    return not {"0", "0.0"}.isdisjoint(surface_types)
+
+
+def _surface_types(table: Table, column: Column) -> np.ndarray | None:
+    """Return the codes of a column of surface types, or None if they are another product's."""
+    cells = [normalize_heading(cell) for cell in table.text(column.position)]
+    code_of: dict[str, int] = dict(_SURFACE_WORDS)
+    is_numbered = _is_numbered(cells)
+    if is_numbered:
+        code_of = {text: code for code in code_of.values() for text in (f"{code}", f"{code}.0")}
+    codes = np.array([code_of.get(cell, -1) for cell in cells], np.int8)
+    others = [
+        cell
+        for cell, code in zip(table.text(column.position), codes, strict=True)
+        if code < 0 and not (is_missing(cell) or cell.startswith("-"))
+    ]
+    if (codes < 0).all() or (others and (is_numbered or not are_few(len(others), len(cells)))):
+        return None
+    if others:
+        detail = f"{others[0]!r} is no type of surface"
+        report_bad_values(table.header[column.position], len(others), detail)
+    return codes

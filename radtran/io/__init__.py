@@ -12,6 +12,8 @@ In reading order:
 - `cache`: the disk cache of computed tables.
 - `text`: decoding text files.
 - `delimited_text`, `headerless_csv`: tables with and without a header.
+- `aligned_text`: tables that are aligned with spaces.
+- `header_search`: finding the header below a title.
 - `names`: the names that files give to each quantity.
 - `column_headings`: recognising the quantity and the unit in a heading.
 - `times`: dates and times in text.
@@ -23,7 +25,8 @@ from radtran.io.atomic_write import check_destination, write_atomically
 from radtran.io.cache import load_or_build
 from radtran.io.column_headings import Column, Headings, normalize_heading
 from radtran.io.compression import decompressed_path, first_bytes, is_compressed
-from radtran.io.delimited_text import Table, find_header
+from radtran.io.delimited_text import Table, is_missing
+from radtran.io.header_search import find_header
 from radtran.io.headerless_csv import find_numeric_table
 from radtran.io.incremental_netcdf import Where
 from radtran.io.library_lock import LIBRARY_LOCK
@@ -47,6 +50,7 @@ __all__ = [
     "first_bytes",
     "incremental_netcdf",
     "is_compressed",
+    "is_missing",
     "known_names",
     "load_or_build",
     "netcdf",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,15 @@ import numpy as np
 from radtran.core.exceptions import InputError
 from radtran.core.parameters import Measure
 from radtran.core.quantities import convert_units
-from radtran.io.delimited_text import Table, find_table, is_number
+from radtran.io.delimited_text import Table, is_missing, is_number
+from radtran.io.header_search import find_table
 from radtran.io.names import implied_unit, rank_of_name, recognize_name
 
 _NAME_WITH_BRACKETED_UNIT = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]\s*")
 _R_STYLE_HEADING = re.compile(r"(.+?)\.\.+(.+)\.")  # R turns spaces, brackets and slashes into dots
 _UNIT_SEPARATOR = re.compile(r"[_ ]in[_ ]|[_/, ]+")
 _UNITS_OF_LABEL_COLUMNS = ("utc", "deg", "degree", "degrees")
+_RANK_OF_WRONG_UNIT = 1000
 
 
 class Column(NamedTuple):
@@ -24,6 +26,14 @@ class Column(NamedTuple):
 
     position: int
     unit: str | None
+
+
+class _Heading(NamedTuple):
+    """What a heading says. Of several columns of one name, that of the lowest rank is read."""
+
+    name: str
+    unit: str | None
+    rank: int
 
 
 def normalize_heading(heading: str) -> str:
@@ -37,24 +47,33 @@ class Headings:
 
     Parameters
     ----------
-    name_of : callable
-        A function that takes a heading from `normalize_heading`, without its unit. It returns our
-        name for the quantity, or None for a column of no interest.
-    measure_of : callable
-        A function that takes such a name and returns its `Measure`, or None for a column that only
-        labels the rows.
-    wanted : tuple of str, optional
-        The quantities of `radtran.io.names` to recognise where `name_of` gives None.
+    measures : mapping
+        The `Measure` of each quantity that is wanted, under its key in `radtran.io.names`, or None
+        for a column that only labels the rows.
+    own_name_of : callable, optional
+        A function for the columns that the table of names lacks, such as channels. It takes a
+        heading from `normalize_heading`, without its unit, and returns a name or None.
+    own_measure : Measure, optional
+        The measure of those columns.
+    read_as : mapping, optional
+        For a quantity that stands in for another, the name of that other.
     """
 
-    name_of: Callable[[str], str | None]
-    measure_of: Callable[[str], Measure | None]
-    wanted: tuple[str, ...] = ()
+    measures: Mapping[str, Measure | None]
+    own_name_of: Callable[[str], str | None] = lambda _: None
+    own_measure: Measure | None = None
+    read_as: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if callable(self.measures):  # the reader of soundings still gives two functions
+            name_of, measures = self.measures, self.own_name_of.__self__  # type: ignore
+            object.__setattr__(self, "measures", measures)
+            object.__setattr__(self, "own_name_of", name_of)
 
     @classmethod
     def for_quantities(cls, measures: Mapping[str, Measure | None]) -> "Headings":
         """Return the vocabulary of some quantities of `radtran.io.names`, given their measures."""
-        return cls(lambda _: None, measures.get, tuple(measures))
+        return cls(measures)
 
     def read(
         self, lines: Sequence[str], has_required_names: Callable[[list[str]], bool]
@@ -74,90 +93,119 @@ class Headings:
             The table and its recognised columns by name, or None if there is no header. Units may
             stand in the headings or in the row below them, which is then not part of the table.
         """
-        table = find_table(lines, lambda cells: has_required_names(self.names_in(cells)))
+        table = find_table(lines, self.names_in, has_required_names)
         if table is None:
             return None
-        columns = self._locate_columns(table.header)
-        if not table.rows:
-            return table, columns
-        first_row = {
-            name: table.rows[0][position].strip("()[]") for name, (position, _) in columns.items()
-        }
-        if not self._is_unit_row(first_row):
-            return table, columns
-        for name, (position, unit) in columns.items():
-            row_unit = first_row[name] if first_row[name].strip("-") else None
-            if unit and row_unit and self._units_conflict(name, unit, row_unit):
-                raise InputError(
-                    f"line {table.line_numbers[0]}: gives {row_unit!r} for the column "
-                    f"{table.header[position]!r}, which has another unit; keep one."
-                )
-            columns[name] = Column(position, unit or row_unit)
-        return table.without_first_row(), columns
+        row_units = [""] * len(table.header)
+        if table.rows and self._is_unit_row(table.header, table.rows[0]):
+            row_units = [_strip_brackets(cell) for cell in table.rows[0]] + row_units
+            self._check_unit_row(table, row_units)
+            table = table.without_first_row()
+        return table, self._locate_columns(table.header, row_units)
 
     def names_in(self, header: Sequence[str]) -> list[str]:
         """Return our names for those cells of a header that are recognised."""
-        return [name for name, *_ in map(self._parse_heading, header) if name]
+        return [heading.name for heading in map(self._parse_heading, header) if heading]
 
-    def _locate_columns(self, header: Sequence[str]) -> dict[str, Column]:
-        """Return the recognised columns by name, and refuse two of the same meaning."""
-        columns: dict[str, Column] = {}
-        ranks: dict[str, int] = {}
+    def _measure_of(self, name: str) -> Measure | None:
+        return self.measures.get(name, self.own_measure)
+
+    def _locate_columns(self, header: Sequence[str], row_units: Sequence[str]) -> dict[str, Column]:
+        """Return the best column of each name, and refuse two that are equally good."""
+        candidates: dict[str, list[tuple[int, Column]]] = {}
         for position, cell in enumerate(header):
-            name, unit, rank = self._parse_heading(cell)
-            if name is None or rank > ranks.get(name, rank):
-                continue
-            if rank == ranks.get(name):
+            if heading := self._parse_heading(cell, row_units[position]):
+                column = Column(position, heading.unit)
+                candidates.setdefault(heading.name, []).append((heading.rank, column))
+        columns = {}
+        for name, ranked in candidates.items():
+            best, *others = [column for rank, column in ranked if rank == min(ranked)[0]]
+            if others:
                 raise InputError(
-                    f"the columns {header[columns[name].position]!r} and {cell!r} both mean "
-                    f"{name}; rename or remove one."
+                    f"the columns {header[best.position]!r} and {header[others[0].position]!r} "
+                    f"both mean {name}; rename or remove one."
                 )
-            columns[name], ranks[name] = Column(position, unit), rank
+            columns[name] = best
         return columns
 
-    def _parse_heading(self, cell: str) -> tuple[str | None, str | None, int]:
-        """Return the name and the unit that a heading gives, each None if it gives none.
+    def _parse_heading(self, cell: str, row_unit: str = "") -> _Heading | None:
+        """Return what a heading says, given any unit in the row below, or None if it is unknown.
 
         It understands "Pressure (hPa)", "pressure [hPa]", "pressure_hPa" and "pressure / hPa".
         """
         if r_style := _R_STYLE_HEADING.fullmatch(cell):
             cell = f"{r_style[1]} ({r_style[2].replace('.', '_')})"
-        splits: list[tuple[str, str]] = [(cell, "")]
         if bracketed := _NAME_WITH_BRACKETED_UNIT.fullmatch(cell):
-            splits = [(bracketed[1], bracketed[2].strip())]
-        else:
-            separators = reversed(list(_UNIT_SEPARATOR.finditer(cell)))
-            splits += [
-                (cell[: separator.start()], cell[separator.end() :]) for separator in separators
-            ]
-        for words, unit in splits:
-            name, rank = self.name_of(normalize_heading(words)), 0
-            if not name and (name := recognize_name(words, self.wanted, unit)):
-                rank = rank_of_name(words, name)
-            if name and (bracketed or not unit or self._is_unit(name, unit)):
-                return name, unit if unit.strip("-") else implied_unit(words), rank
-        return None, None, 0
+            return self._recognize(bracketed[1], _strip_brackets(bracketed[2]) or row_unit)
+        if heading := self._recognize(cell, row_unit):
+            return heading
+        for separator in reversed(list(_UNIT_SEPARATOR.finditer(cell))):
+            unit = cell[separator.end() :]
+            heading = self._recognize(cell[: separator.start()], unit or row_unit)
+            if heading and (not unit or self._is_unit(heading.name, unit)):
+                return heading
+        return None
+
+    def _recognize(self, words: str, unit: str) -> _Heading | None:
+        """Look up a name.
+
+        A usual name counts even with a wrong unit, so that the reader can refuse that unit.
+        """
+        if name := self.own_name_of(normalize_heading(words)):
+            return _Heading(name, unit or None, 0)
+        wanted = [*self.measures, *self.read_as]
+        quantity = recognize_name(words, wanted, unit) or recognize_name(words, wanted)
+        if quantity is None:
+            return None
+        name, rank = self.read_as.get(quantity, quantity), rank_of_name(words, quantity)
+        if unit and (measure := self._measure_of(name)) and not measure.accepts(unit):
+            return None if rank else _Heading(name, unit, _RANK_OF_WRONG_UNIT)
+        return _Heading(name, unit or implied_unit(words), rank)
 
     def _is_unit(self, name: str, text: str) -> bool:
         """Return whether a text is a unit of this quantity, as "K" is and "error" is not."""
-        if (measure := self.measure_of(name)) is None:
+        if (measure := self._measure_of(name)) is None:
             return text.lower() in _UNITS_OF_LABEL_COLUMNS
         return bool(re.match(r"[^-+.\d]", text)) and measure.accepts(text)
 
-    def _is_unit_row(self, cells: dict[str, str]) -> bool:
-        """Return whether a row, given as cells by name, holds units and not values."""
-        quantity_cells = {name: cell for name, cell in cells.items() if self.measure_of(name)}
-        if any(is_number(cell) and cell != "1" for cell in quantity_cells.values()):
+    def _is_unit_row(self, header: Sequence[str], row: Sequence[str]) -> bool:
+        """Return whether a row holds units and not values."""
+        cells = [
+            (heading.name, cell.strip("()[]"))
+            for heading, cell in zip(map(self._parse_heading, header), row, strict=False)
+            if heading and self._measure_of(heading.name)
+        ]
+        texts = {text for _, text in cells}
+        if any(is_number(text) and text != "1" for text in texts):
             return False
-        return set(quantity_cells.values()) == {"-"} or any(
-            cell.lower() != "nan" and self._is_unit(name, cell)
-            for name, cell in quantity_cells.items()
-        )
+        if all(map(is_missing, texts)) and "m" not in texts:
+            return texts == {"-"}
+        return any(text.lower() != "nan" and self._is_unit(name, text) for name, text in cells)
+
+    def _check_unit_row(self, table: Table, row_units: Sequence[str]) -> None:
+        """Refuse a row of units that contradicts a heading."""
+        for cell, row_unit in zip(table.header, row_units, strict=False):
+            heading = self._parse_heading(cell)
+            if not (heading and heading.unit and row_unit):
+                continue
+            if self._units_conflict(heading.name, heading.unit, row_unit):
+                raise InputError(
+                    f"line {table.line_numbers[0]}: gives {row_unit!r} for the column {cell!r}, "
+                    "which has another unit; keep one."
+                )
 
     def _units_conflict(self, name: str, *units: str) -> bool:
         """Return whether two units both suit the quantity, but differ from each other."""
-        measure = self.measure_of(name)
+        measure = self._measure_of(name)
         if measure is None or not all(map(measure.accepts, units)):
             return False
         first, second = (convert_units(np.ones(1), unit, measure.unit) for unit in units)
         return not np.allclose(first, second)
+
+
+def _strip_brackets(unit: str) -> str:
+    """Return a unit without brackets around it, and a mere dash as an empty string."""
+    unit = unit.strip()
+    if unit[:1] + unit[-1:] in ("()", "[]"):
+        unit = unit[1:-1].strip()
+    return unit if unit.strip("-") else ""

@@ -4,18 +4,23 @@ import contextlib
 import csv
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from radtran.core.arrays import Array
+from radtran.core.bad_values import are_few, report_bad_values
 from radtran.core.exceptions import InputError
+from radtran.io.aligned_text import Span, cells_under
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
-MISSING_VALUE_TEXTS = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "missing"}
-HEADER_SEARCH_LINES = 100  # lines from the start
+HEADER_SEARCH_LINES = 100  # lines from the start, but for blank ones
+# Slashes are the WMO's mark for a gap, and asterisks are Fortran's for a number that does not fit.
+_MISSING = re.compile(
+    r"-*|[/*]+([.,][/*]+)?|-+[.,]-+|-?nan|#?n/?a|n\.a\.|null|none|m|missing", re.IGNORECASE
+)
+_RULE = re.compile(r"(?=.*(---|===|___))[-=_+|:\s]+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _NON_NUMERIC_CHARACTER = re.compile(r"[^-+.0-9eE]")
 _COMMENT = re.compile(r"\s*#(?!N/A|NAME\?|[A-Z]+(/0)?!)")  # but not a spreadsheet's error code
@@ -45,12 +50,15 @@ class Table:
         The line of the file on which each row stands, from 1, for messages.
     decimal_mark : {".", ","}
         The decimal mark of the table's numbers.
+    header_line : int, optional
+        The line of the header, from 1, or 0 if the table has none.
     """
 
     header: list[str]
     rows: list[list[str]]
     line_numbers: list[int]
     decimal_mark: str
+    header_line: int = 0
 
     def text(self, column: int) -> list[str]:
         """Return the cells of a column as text."""
@@ -64,6 +72,23 @@ class Table:
                 return np.array(cells, float)
         return np.array([self.number(row, column) for row in range(len(self.rows))])
 
+    def numbers_despite_bad_cells(self, column: int) -> Array:
+        """Return a column as `numbers` does, but count a few cells of other text as bad values."""
+        with contextlib.suppress(InputError):
+            return self.numbers(column)
+        numbers, bad_rows = np.full(len(self.rows), np.nan), []
+        for row in range(len(self.rows)):
+            try:
+                numbers[row] = self.number(row, column)
+            except InputError:
+                bad_rows.append(row)
+        first = bad_rows[0]
+        if not are_few(len(bad_rows), len(bad_rows) + np.count_nonzero(~np.isnan(numbers))):
+            self.number(first, column)  # raises
+        detail = f"{self.rows[first][column]!r} on line {self.line_numbers[first]} is not a number"
+        report_bad_values(self.header[column], len(bad_rows), detail)
+        return numbers
+
     def matrix(self, first_column: int, rows: int | None = None) -> Array:
         """Return floats (row, column) from `first_column` on, for all rows or the first `rows`."""
         columns, row_indices = range(first_column, len(self.header)), range(len(self.rows))[:rows]
@@ -71,12 +96,12 @@ class Table:
 
     def without_first_row(self) -> "Table":
         """Return the table without its first row, which may hold units or the limits of bins."""
-        return Table(self.header, self.rows[1:], self.line_numbers[1:], self.decimal_mark)
+        return replace(self, rows=self.rows[1:], line_numbers=self.line_numbers[1:])
 
     def number(self, row: int, column: int) -> float:
         """Return one cell as a float or NaN, and refuse other text, naming its line."""
         cell, line = self.rows[row][column], self.line_numbers[row]
-        if cell.lower() in MISSING_VALUE_TEXTS:
+        if is_missing(cell):
             return math.nan
         digits = cell
         if _NUMBER_WITH_THOUSANDS[self.decimal_mark].fullmatch(cell):
@@ -91,55 +116,19 @@ class Table:
         return float(digits)
 
 
-class Header(NamedTuple):
-    """A table's header: its cells, the number of its line from 1, and the delimiter."""
-
-    cells: list[str]
-    line_number: int
-    delimiter: str
-
-
-def find_header(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> Header | None:
-    """Return the first line whose cells `is_header` accepts, with any delimiter, or else None.
-
-    A title may name columns too. Of several candidates above the first row of data, one that is as
-    wide as that row is preferred.
-    """
-    candidates: list[Header] = []
-    for number, line in enumerate(lines[:HEADER_SEARCH_LINES], start=1):
-        rows = {delimiter: split_cells(line, delimiter) for delimiter in DELIMITERS}
-        is_data_row = any(sum(map(is_number, cells)) >= 2 for cells in rows.values())
-        if candidates and is_data_row and not _COMMENT.match(line):
-            return next(
-                (
-                    candidate
-                    for candidate in candidates
-                    if _fits_header(rows[candidate.delimiter], candidate.cells)
-                ),
-                candidates[0],
-            )
-        for delimiter in DELIMITERS:
-            cells = split_cells(line.lstrip("# " if delimiter == " " else "#"), delimiter)
-            if is_header(cells):
-                candidates.append(Header(cells, number, delimiter))
-                break
-    return candidates[0] if candidates else None
-
-
 def _fits_header(row: list[str], header: list[str]) -> bool:
     """Return whether a row has a cell for every heading, and nothing beyond the header."""
     return len(row) >= len(strip_trailing_blanks(header)) and not any(row[len(header) :])
 
 
-def find_table(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> Table | None:
-    """Return the table below the header that `find_header` finds, or None if there is none."""
-    if (header := find_header(lines, is_header)) is None:
-        return None
-    first_row = "".join(lines[header.line_number : header.line_number + 1])
-    is_longer = len(split_cells(first_row, header.delimiter)) == len(header.cells) + 1
-    # R writes no heading above its column of row names.
-    row_name_heading = [""] * (is_longer and first_row.startswith('"1"'))
-    return read_rows(lines, header.line_number, row_name_heading + header.cells, header.delimiter)
+def fit_row(
+    line: str, header: list[str], delimiter: str, spans: Sequence[Span] = ()
+) -> list[str] | None:
+    """Return a line's cells if it has one for each heading, or is aligned with their `spans`."""
+    cells = split_cells(line, delimiter)
+    if _fits_header(cells, header):
+        return cells
+    return cells_under(spans, line) if spans else None
 
 
 def strip_trailing_blanks(cells: list[str]) -> list[str]:
@@ -152,24 +141,51 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.replace(",", ".")))
 
 
+def is_missing(cell: str) -> bool:
+    """Return whether a cell is blank, or marks a gap as ``NaN`` and ``/////`` do."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_comment(line: str) -> bool:
+    """Return whether a line starts with "#", other than in a spreadsheet's error code."""
+    return bool(_COMMENT.match(line))
+
+
+def is_rule(line: str) -> bool:
+    """Return whether a line is a rule of dashes or the like."""
+    return bool(_RULE.fullmatch(line))
+
+
 def read_rows(
     lines: Sequence[str],
     start: int,
     header: list[str],
     delimiter: str,
-    header_may_repeat: bool = True,
+    has_header: bool = True,
+    spans: Sequence[Span] = (),
 ) -> Table:
-    """Read a table from ``lines[start:]``, skipping empty lines and comments.
+    """Read a table from ``lines[start:]``, skipping empty lines, comments and rules.
 
-    If `header_may_repeat`, as in concatenated files, repeats of the header are skipped too.
-    A row that does not fit the header is refused.
+    If the table `has_header` on the line before, repeats of that are skipped too, as they occur in
+    concatenated files. A row that does not fit the header, or its `spans`, is refused.
     """
-    rows, line_numbers = [], []
+    rows: list[list[str]] = []
+    line_numbers = []
+    header_cells = split_cells(lines[start - 1], delimiter) if has_header else None
     for number, line in enumerate(lines[start:], start=start + 1):
         cells = split_cells(line, delimiter)
-        if not any(cells) or _COMMENT.match(line) or (header_may_repeat and cells == header):
+        if not any(cells) or is_comment(line) or (has_header and cells in (header, header_cells)):
             continue
-        if not _fits_header(cells, header):
+        fits = _fits_header(cells, header)
+        if is_rule(line) and not (fits and len(rows) > 1):  # further down, dashes are gaps
+            continue
+        if not fits and (aligned := cells_under(spans, line) if spans else None):
+            is_cut_short = number == len(lines) and not aligned[-1]
+            cells, fits = (cells, False) if is_cut_short else (aligned, True)
+        elif not (fits or rows or delimiter == " " or any(map(is_number, cells))):
+            cells += [""] * (len(header) - len(cells))  # a row of units may stop early
+            fits = _fits_header(cells, header)
+        if not fits:
             width = len(strip_trailing_blanks(header))
             cause = "the file is cut short there" if len(cells) < width else "a cell is split"
             raise InputError(
@@ -178,7 +194,9 @@ def read_rows(
             )
         rows.append(cells)
         line_numbers.append(number)
-    return Table(header, rows, line_numbers, _infer_decimal_mark(rows, delimiter))
+    return Table(
+        header, rows, line_numbers, _infer_decimal_mark(rows, delimiter), start * has_header
+    )
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

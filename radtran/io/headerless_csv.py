@@ -7,8 +7,8 @@ from radtran.core.exceptions import InputError
 from radtran.io.delimited_text import (
     DELIMITERS,
     HEADER_SEARCH_LINES,
-    MISSING_VALUE_TEXTS,
     Table,
+    is_missing,
     is_number,
     read_rows,
     split_cells,
@@ -62,12 +62,10 @@ def find_numeric_table(lines: Sequence[str]) -> tuple[Table, int]:
                     len(strip_trailing_blanks(row)) for row in rows if len(row) == len(rows[-1])
                 )
                 header = [f"{n}" for n in range(1, max(len(cells), width) + 1)]
-                return read_rows(
-                    lines, index, header, delimiter, header_may_repeat=False
-                ), label_count
+                return read_rows(lines, index, header, delimiter, has_header=False), label_count
     raise InputError("holds no table of numbers.")
 
 
 def _is_numeric(cell: str) -> bool:
     """Return whether a cell holds a number or a missing value."""
-    return cell.lower() in MISSING_VALUE_TEXTS or is_number(cell)
+    return is_missing(cell) or is_number(cell)

@@ -103,19 +103,23 @@ NAMES: dict[str, Names] = {
     ),
     # Hydrometeors, as masses per mass of air and as fluxes
     "cloud_mixing_ratio": Names(
-        _MASS_RATIO, "clwc ql", "qc clw", "mass_fraction_of_cloud_liquid_water_in_air"
+        _MASS_RATIO, "clwc ql", "qc clw specific_cloud_liquid_water_content",
+        "mass_fraction_of_cloud_liquid_water_in_air"
     ),
     "ice_mixing_ratio": Names(
-        _MASS_RATIO, "ciwc qi", "cli",
+        _MASS_RATIO, "ciwc qi", "cli specific_cloud_ice_water_content",
         "mass_fraction_of_cloud_ice_in_air mass_fraction_of_cloud_ice_water_in_air",
     ),
     "rain_mixing_ratio": Names(
-        _MASS_RATIO, "crwc qr", "",
+        _MASS_RATIO, "crwc qr", "specific_rain_water_content",
         "mass_fraction_of_rain_in_air mass_fraction_of_rain_water_in_air "
         "mass_fraction_of_liquid_precipitation_in_air",
     ),
-    "snow_mixing_ratio": Names(_MASS_RATIO, "cswc qs", "", "mass_fraction_of_snow_in_air"),
+    "snow_mixing_ratio": Names(
+        _MASS_RATIO, "cswc qs", "specific_snow_water_content", "mass_fraction_of_snow_in_air"
+    ),
     "graupel_mixing_ratio": Names(_MASS_RATIO, "qg", "", "mass_fraction_of_graupel_in_air"),
+    "hail_mixing_ratio": Names(_MASS_RATIO, "qh", "", "mass_fraction_of_hail_in_air"),
     "large_scale_rain_flux": Names(
         _FLUX, "flx_ls_rain", "", "large_scale_rainfall_flux stratiform_rainfall_flux"
     ),
@@ -132,11 +136,17 @@ NAMES: dict[str, Names] = {
     "surface_pressure": Names(
         "Pa", "surface_pressure sp sfc_pressure", "ps psfc", "surface_air_pressure"
     ),
+    "sea_level_pressure": Names(
+        "Pa", "msl sfc_pressure_amsl", "mean_sea_level_pressure mslp slp prmsl",
+        "air_pressure_at_mean_sea_level",
+    ),
     "surface_height": Names(
-        "m", "surface_height sfc_height_amsl", "orog orography elevation", "surface_altitude"
+        "m", "surface_height sfc_height_amsl", "sfc_height orog orography elevation",
+        "surface_altitude",
     ),
     "surface_geopotential": Names(
-        "m2 s-2", "surface_geopotential sfc_geopotential", "", "surface_geopotential"
+        "m2 s-2", "surface_geopotential sfc_geopotential",
+        "geopotential_at_surface z_sfc z_surface", "surface_geopotential",
     ),
     "sea_surface_temperature": Names(
         "K", "sst sea_surface_temperature", "analysed_sst analyzed_sst tos sstk",
@@ -147,16 +157,21 @@ NAMES: dict[str, Names] = {
         "K", "surface_temperature", "skt skin_temperature sfc_skin_temp sfc_temp tsk tskin",
         "surface_temperature", "ts",
     ),
-    "temperature_2m": Names("K", "t2m 2t sfc_temp_2m", "tas temp2m 2m_temperature"),
+    "temperature_2m": Names("K", "t2m 2t sfc_temp_2m", "tas temp2m 2m_temperature VAR_2T"),
     "dewpoint_2m": Names("K", "d2m 2d sfc_dewpoint_temp_2m", "2m_dewpoint_temperature"),
     "specific_humidity_2m": Names(_MASS_RATIO, "sfc_q_2m", "huss sh2 q2m"),
-    "eastward_wind_10m": Names("m s-1", "u10 10u sfc_wind_u_10m", "uas u10m"),
-    "northward_wind_10m": Names("m s-1", "v10 10v sfc_wind_v_10m", "vas v10m"),
+    "eastward_wind_10m": Names(
+        "m s-1", "u10 10u sfc_wind_u_10m", "uas u10m 10m_u_component_of_wind VAR_10U"
+    ),
+    "northward_wind_10m": Names(
+        "m s-1", "v10 10v sfc_wind_v_10m", "vas v10m 10m_v_component_of_wind VAR_10V"
+    ),
     "wind_speed": Names(
         "m s-1", "wind_speed wind", "wind_speed_10m si10 ws10 wspd sfcWind", "wind_speed"
     ),
     "land_fraction": Names(
-        "1", "land_fraction lsm", "land_sea_mask sftlf", "land_area_fraction land_binary_mask"
+        "1", "land_fraction lsm", "land_sea_mask sfc_land_cover sftlf",
+        "land_area_fraction land_binary_mask",
     ),
     "sea_ice_fraction": Names(
         "1", "sea_ice_fraction siconc", "sea_ice_cover ci", "sea_ice_area_fraction"
@@ -165,8 +180,8 @@ NAMES: dict[str, Names] = {
     # Columns and pixels
     "tpw": Names(
         _PATH, "tpw tcwv", "total_precipitable_water total_column_water_vapor "
-        "total_column_water_vapour precipitable_water iwv pwv prw",
-        "atmosphere_mass_content_of_water_vapor",
+        "total_column_water_vapour iwv prw",
+        "atmosphere_mass_content_of_water_vapor", "precipitable_water pwv pw",
     ),
     "rain_rate": Names(
         "mm h-1", "surface_rain rain rain_rate", "rainfall_rate rain_intensity",
