@@ -4,6 +4,8 @@ from radtran.atmosphere.atmosphere import Atmosphere
 from radtran.atmosphere.layers import Air
 from radtran.core.deprecation import SupersededNameWarning
 from radtran.core.exceptions import (
+    AssumptionWarning,
+    BadValuesWarning,
     InputError,
     InputWarning,
     MeltingLayerWarning,
@@ -12,6 +14,7 @@ from radtran.core.exceptions import (
     NoOverlapWarning,
     SmallSampleWarning,
     UnitsError,
+    UnknownFormatError,
     WindRangeWarning,
 )
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
@@ -29,7 +32,9 @@ from radtran.solvers.multistream import Multistream
 
 __all__ = [
     "Air",
+    "AssumptionWarning",
     "Atmosphere",
+    "BadValuesWarning",
     "Eddington",
     "GasModel",
     "InputError",
@@ -54,6 +59,7 @@ __all__ = [
     "SupersededNameWarning",
     "Surface",
     "UnitsError",
+    "UnknownFormatError",
     "WindRangeWarning",
     "units",
 ]

@@ -13,6 +13,7 @@ In reading order:
 - `parts`: `Part`, the immutable base of atmospheres, species, surfaces and instruments.
 - `addresses`: dotted names such as ``rain.psd.n0`` for the parameters of a scene.
 - `schema`: the names, attributes and quality flags of results.
+- `time_coordinates`: finding the time at which data are valid.
 - `constants`: physical constants.
 - `noise`: instrument noise that does not depend on how a result is chunked.
 - `laziness`, `threads`, `progress`, `context`: dask arrays, threads, progress bars, and settings
@@ -41,6 +42,7 @@ from radtran.core.deprecation import superseded_by
 from radtran.core.exceptions import (
     AssumptionWarning,
     BadValuesWarning,
+    ImpossibleColumnError,
     UnknownFormatError,
     prefix_errors_with,
 )
@@ -62,7 +64,13 @@ from radtran.core.measures import (
     WIND_SPEED,
 )
 from radtran.core.once import computed_once
-from radtran.core.parameters import VERTICAL_DIMS, fills_to_nan, spans_columns
+from radtran.core.packages import require_package
+from radtran.core.parameters import (
+    VERTICAL_DIMS,
+    fills_to_nan,
+    has_unnamed_dimension,
+    spans_columns,
+)
 from radtran.core.parts import describe, fields_of, map_arrays
 from radtran.core.progress import announce, hide_progress_bars, with_progress_bar
 from radtran.core.quantities import Quantity, convert_units, split_unit, to_decibels
@@ -81,6 +89,7 @@ from radtran.core.schema import (
     schema_variable,
 )
 from radtran.core.threads import block_slices, map_on_threads, run_on_threads
+from radtran.core.time_coordinates import find_time_coordinate, single_time
 from radtran.core.user_warnings import (
     each_warning_once,
     ignore_input_warnings,
@@ -126,6 +135,7 @@ __all__ = [
     "AssumptionWarning",
     "BadValuesWarning",
     "ComplexArray",
+    "ImpossibleColumnError",
     "Layout",
     "Quality",
     "Quantity",
@@ -140,6 +150,8 @@ __all__ = [
     "each_warning_once",
     "fields_of",
     "fills_to_nan",
+    "find_time_coordinate",
+    "has_unnamed_dimension",
     "hide_progress_bars",
     "ignore_input_warnings",
     "ignore_warnings",
@@ -156,10 +168,12 @@ __all__ = [
     "require_extra",
     "require_kind",
     "require_optional",
+    "require_package",
     "run_on_threads",
     "schema",
     "schema_variable",
     "set_temporarily",
+    "single_time",
     "spans_columns",
     "split_unit",
     "superseded_by",

@@ -22,6 +22,10 @@ class UnknownFormatError(InputError):
     """A file is not of any format that the function reads. The message lists those formats."""
 
 
+class ImpossibleColumnError(InputError):
+    """The values of some column are each in range, but cannot occur together."""
+
+
 class InputWarning(UserWarning):
     """A result was computed, but a model left its range or a gap in the input was filled.
 
