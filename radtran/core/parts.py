@@ -66,7 +66,7 @@ class Part:
             If there is no field of such a name, or a new value is refused.
         """
         fields = fields_of(self)
-        new_part = copy.copy(self)
+        new_part = _copy_without_caches(self)
         for name, value in changes.items():
             if name not in fields:
                 raise InputError(
@@ -193,6 +193,20 @@ class Part:
 def fields_of(part: Any) -> dict[str, Any]:
     """Return the fields of a dataclass instance by name, without copying them."""
     return {name: getattr(part, name) for name in _field_names(part.__class__)}
+
+
+def _copy_without_caches(part: Any) -> Any:
+    """Return a shallow copy without the values that were derived from the fields and kept.
+
+    Only a class with an ``__init__`` of its own keeps attributes other than fields, since
+    ``__post_init__`` could not restore those.
+    """
+    cls, duplicate = part.__class__, copy.copy(part)
+    for name in duplicate.__dict__.keys() - _field_names(cls):
+        is_cached = isinstance(getattr(cls, name, None), functools.cached_property)
+        if is_cached or cls.__dataclass_params__.init:
+            del duplicate.__dict__[name]
+    return duplicate
 
 
 @functools.cache
