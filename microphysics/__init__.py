@@ -4,6 +4,7 @@ The modules and folders, in reading order:
 
 - ``species``: rain, cloud water, snow, graupel, hail and cloud ice.
 - ``hydrometeor``: the base class of those species.
+- ``absent_particles``: sizes and densities in the cells where a species is absent.
 - ``psd``: particle size distributions (PSDs), with the equations of the normalised gamma.
 - ``mass_spectrum``: the distribution of mass over diameter, which every PSD is reduced to.
 - ``fall_speed``: terminal fall speeds.

@@ -17,7 +17,7 @@ from microphysics.mass_spectrum import GammaSpectrum, MassSpectrum, Monodisperse
 from microphysics.particles.materials import WATER_DENSITY, SpeciesMaterial
 from microphysics.psd.base import SizeDistribution
 from radtran import InputError, ModelRangeWarning
-from radtran.core import CONTENT, Array, warn
+from radtran.core import CONTENT, Array, ImpossibleColumnError, warn
 from radtran.numerics import Values, values_of_part
 
 _MIN_CONTENT = 1e-30  # g m-3
@@ -159,7 +159,7 @@ class ParticleEnsemble:
 
     def _refuse_excess_content(self, is_excessive: np.ndarray, name: str) -> None:
         if is_excessive.any():
-            raise InputError(
+            raise ImpossibleColumnError(
                 f"{self.label}.{name} would take more than {CONTENT.high:g} g m-3 of these "
                 "particles; check its unit and the size distribution."
             )

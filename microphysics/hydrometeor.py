@@ -8,6 +8,8 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
+from microphysics import absent_particles
+from microphysics.absent_particles import AMOUNTS
 from microphysics.bulk_diagnostics import BulkDiagnostics
 from microphysics.bulk_optics import lookup
 from microphysics.bulk_quantities import NO_NUMBER_DENSITY, ParticleEnsemble
@@ -24,16 +26,15 @@ from radtran.core import (
     MIXING_RATIO,
     REFLECTIVITY,
     Array,
+    AssumptionWarning,
     Layout,
     Quantity,
+    has_unnamed_dimension,
     is_lazy,
     require_kind,
     warn,
 )
 from radtran.numerics import Columns, Values, values_of_part
-
-_AMOUNTS = ("content", "rate", "reflectivity", "mixing_ratio")
-_PLACEHOLDERS = {"psd.n0": 8e6, "psd.d0": 1, "psd.mu": 0, "psd.diameter": 0.02, "density": 100}
 
 
 class Hydrometeor(Part, abc.ABC):
@@ -91,14 +92,21 @@ class Hydrometeor(Part, abc.ABC):
         require_kind(f"{label}.fall_speed", self.fall_speed, FallSpeed, "PowerLawSpeed(19.3, 0.37)")
         if not (isinstance(self.name, str) and self.name.isidentifier()):
             raise InputError(f"{label}.name={self.name!r} must be one word, such as 'drizzle'.")
-        amounts = [name for name in _AMOUNTS if getattr(self, name) is not None]
+        amounts = [name for name in AMOUNTS if getattr(self, name) is not None]
         amounts += ["psd"] * self.psd.fixes_content
         if len(amounts) != 1:
             raise InputError(
-                f"{label} takes its amount from exactly one of {', '.join(_AMOUNTS)}, or a psd "
+                f"{label} takes its amount from exactly one of {', '.join(AMOUNTS)}, or a psd "
                 f"with bins or both n0 and d0; it was given {' and '.join(amounts) or 'none'}."
             )
-        Layout(super().parameters())
+        arrays = super().parameters()
+        Layout(arrays)
+        measures = absent_particles.unchecked_measures(self)
+        measures |= absent_particles.unchecked_measures(self.psd, "psd.")
+        self._set_parameters(
+            self._confirmed_profiles(arrays)
+            | absent_particles.checked_where_present(label, arrays, measures)
+        )
         bottom, top = self.bottom, self.top
         if not (bottom is None or top is None or is_lazy(bottom, top)) and (top < bottom).any():
             raise InputError(f"{label}.top is below its bottom in {self!r}; swap them.")
@@ -119,8 +127,8 @@ class Hydrometeor(Part, abc.ABC):
         Hydrometeor
             A species of the same class, checked like a new one.
         """
-        if any(changes.get(name) is not None for name in _AMOUNTS):
-            changes = dict.fromkeys(_AMOUNTS) | changes
+        if any(changes.get(name) is not None for name in AMOUNTS):
+            changes = dict.fromkeys(AMOUNTS) | changes
         return super().replace(**changes)
 
     def bulk(self, air_density: Quantity = SEA_LEVEL_AIR) -> xr.Dataset:
@@ -261,11 +269,7 @@ class Hydrometeor(Part, abc.ABC):
 
         :meta private:
         """
-        arrays = super().parameters()
-        for name, placeholder in _PLACEHOLDERS.items():
-            if name in arrays and (is_lazy(arrays[name]) or np.isnan(arrays[name].values.min())):
-                arrays[name] = self._fill_where_absent(arrays[name], placeholder)
-        return arrays
+        return absent_particles.with_placeholders(super().parameters())
 
     def add_optics(self, optics: Optics, air: Air, values: Values) -> None:
         """Add the optics of this species to those of a block of columns.
@@ -324,15 +328,32 @@ class Hydrometeor(Part, abc.ABC):
         content = ensemble.content(air, np.greater(layer_fraction, 0))
         return np.broadcast_to(content, air.temperature.shape), layer_fraction
 
-    def _fill_where_absent(self, array: xr.DataArray, placeholder: float) -> xr.DataArray:
-        """Fill in a missing size or density where there are no particles for it to affect."""
-        for name in _AMOUNTS:
-            if (amount := getattr(self, name)) is not None:
-                is_absent = amount == (-np.inf if name == "reflectivity" else 0)
-                if "layer" not in array.dims and "layer" in is_absent.dims:
-                    is_absent = is_absent.all("layer")
-                return array.where(array.notnull() | ~is_absent, placeholder)
-        return array
+    def _confirmed_profiles(self, arrays: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+        """Warn of the plain lists that may be meant as sweeps, and return them, to be set anew.
+
+        A list is a profile, but with a bottom or a top it is more likely meant as a sweep. Once it
+        is set again as a DataArray, copies of the species do not repeat the warning.
+        """
+        if self.bottom is None and self.top is None:
+            return {}
+        lists = {name: array for name, array in arrays.items() if has_unnamed_dimension(array)}
+        for name, array in lists.items():
+            warn(
+                f"{type(self).__name__}.{name} is a list of {array.size} values, which is taken "
+                "for one profile with a value in each layer, and not for a sweep. Give it as a "
+                f"DataArray: with dims='layer' for a profile, or dims={name.rpartition('.')[2]!r} "
+                "for a sweep.",
+                AssumptionWarning,
+            )
+        return lists
+
+    def _set_parameters(self, arrays: dict[str, xr.DataArray]) -> None:
+        """Set parameters of the species or, by names such as ``psd.n0``, of its distribution."""
+        if psd_arrays := values_of_part(arrays, "psd"):  # type: ignore[arg-type]
+            self.set_field("psd", self.psd.replace(**psd_arrays))
+        for name, array in arrays.items():
+            if "." not in name:
+                self.set_field(name, array)
 
 
 def _fraction_between_bottom_and_top(edges: Array, values: Values) -> Array | float:

@@ -5,6 +5,7 @@
 
 from dataclasses import KW_ONLY, field
 
+from microphysics.absent_particles import ParticleParameter
 from microphysics.fall_speed import FallSpeed, PowerLawSpeed
 from microphysics.hydrometeor import Hydrometeor
 from microphysics.measures import MAX_DIAMETER
@@ -43,7 +44,7 @@ class _LiquidHydrometeor(Hydrometeor):
 
 class _FrozenHydrometeor(Hydrometeor):
     _: KW_ONLY
-    density: Parameter = Parameter(_ICE_PARTICLE_DENSITY, "917 kg/m^3")
+    density: Parameter = ParticleParameter(_ICE_PARTICLE_DENSITY, "917 kg/m^3")
     mixing: MixingRule = MaxwellGarnett(host="ice", inclusions="ellipsoids")
     permittivity: PermittivityModel = Maetzler06()
 
@@ -52,8 +53,8 @@ class _FrozenHydrometeor(Hydrometeor):
         require_kind("permittivity", self.permittivity, PermittivityModel, "Maetzler06()")
         if isinstance(self.mixing, type) or not callable(self.mixing):
             raise InputError(
-                f"mixing={self.mixing!r} is no mixing rule; give Bruggeman(), MaxwellGarnett() "
-                "or a function f(eps_ice, ice_fraction)."
+                f"mixing={self.mixing!r} is no mixing rule; give Bruggeman(), a function "
+                'f(eps_ice, ice_fraction), or the default, MaxwellGarnett("ice", "ellipsoids").'
             )
 
     def particle_material(self) -> SpeciesMaterial:
@@ -163,8 +164,8 @@ class Snow(_FrozenHydrometeor):
         The density of a particle, air included; by default 100 kg m⁻³. It may vary by column.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
-        `Bruggeman`. The default, ellipsoids of air in a host of ice, is that of Colorado State
-        University's GPM simulator.
+        `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
+        of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
 
@@ -184,7 +185,7 @@ class Snow(_FrozenHydrometeor):
 
     _: KW_ONLY
     psd: SizeDistribution = Exponential("4e6 m^-4")
-    density: Parameter = Parameter(_ICE_PARTICLE_DENSITY, "100 kg/m^3")
+    density: Parameter = ParticleParameter(_ICE_PARTICLE_DENSITY, "100 kg/m^3")
     max_diameter: Parameter = Parameter(MAX_DIAMETER, "20 mm")
     fall_speed: FallSpeed = field(default=PowerLawSpeed(1.139, 0.11), repr=False)
     name: str = field(default="snow", repr=False)
@@ -213,15 +214,15 @@ class Graupel(_FrozenHydrometeor):
         The density of a particle, air included; by default 400 kg m⁻³. It may vary by column.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
-        `Bruggeman`. The default, ellipsoids of air in a host of ice, is that of Colorado State
-        University's GPM simulator.
+        `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
+        of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
     """
 
     _: KW_ONLY
     psd: SizeDistribution = Exponential("4e6 m^-4")
-    density: Parameter = Parameter(_ICE_PARTICLE_DENSITY, "400 kg/m^3")
+    density: Parameter = ParticleParameter(_ICE_PARTICLE_DENSITY, "400 kg/m^3")
     max_diameter: Parameter = Parameter(MAX_DIAMETER, "20 mm")
     fall_speed: FallSpeed = field(default=PowerLawSpeed(19.3, 0.37), repr=False)
     name: str = field(default="graupel", repr=False)
@@ -252,8 +253,8 @@ class Hail(_FrozenHydrometeor):
         The density of a particle, air included; by default 917 kg m⁻³. It may vary by column.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
-        `Bruggeman`. The default, ellipsoids of air in a host of ice, is that of Colorado State
-        University's GPM simulator.
+        `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
+        of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
 
@@ -292,8 +293,8 @@ class CloudIce(_FrozenHydrometeor):
         The density of a particle, air included; by default 917 kg m⁻³. It may vary by column.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
-        `Bruggeman`. The default, ellipsoids of air in a host of ice, is that of Colorado State
-        University's GPM simulator.
+        `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
+        of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
     """

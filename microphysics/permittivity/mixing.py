@@ -24,6 +24,10 @@ class MaxwellGarnett(Part):
     host. The inclusions must be small compared with the wavelength. The rule is called as
     ``rule(eps_ice, ice_fraction)``, with the fraction by volume.
 
+    A bare ``MaxwellGarnett()``, spheres of ice in air, is not the default rule of `Snow` and the
+    other frozen species, which is ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``. The bare
+    rule scatters less, which can be worth over 10 K at 89 GHz.
+
     Parameters
     ----------
     host : {"air", "ice"}, optional

@@ -1,5 +1,6 @@
 """The exponential size distribution."""
 
+from microphysics.absent_particles import OptionalParticleParameter
 from microphysics.measures import DIAMETER
 from microphysics.psd.normalized_gamma import GammaFamily
 from radtran import OptionalParameter
@@ -32,4 +33,4 @@ class Exponential(GammaFamily):
     1.3
     """
 
-    d0: OptionalParameter = OptionalParameter(DIAMETER)
+    d0: OptionalParameter = OptionalParticleParameter(DIAMETER)

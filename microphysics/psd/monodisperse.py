@@ -1,5 +1,6 @@
 """The size distribution of particles that all have one diameter."""
 
+from microphysics.absent_particles import ParticleParameter
 from microphysics.mass_spectrum import MonodisperseSpectrum
 from microphysics.measures import DIAMETER
 from microphysics.psd.base import SizeDistribution
@@ -18,7 +19,7 @@ class Monodisperse(SizeDistribution):
         ``max_diameter`` of the species does not apply.
     """
 
-    diameter: Parameter = Parameter(DIAMETER)
+    diameter: Parameter = ParticleParameter(DIAMETER)
 
     def mass_spectrum(
         self, content: Array, density: Array, values: Values, max_diameter: float

@@ -6,6 +6,13 @@ import numpy as np
 import xarray as xr
 from scipy.special import gamma
 
+from microphysics.absent_particles import (
+    OptionalParticleParameter,
+    ParticleParameter,
+    checked_where_present,
+    unchecked_measures,
+    with_placeholders,
+)
 from microphysics.mass_spectrum import LAMBDA_D0, GammaSpectrum
 from microphysics.measures import DIAMETER, MU, N0
 from microphysics.particles.materials import MIN_PARTICLE_DENSITY, WATER_DENSITY
@@ -89,7 +96,7 @@ class GammaFamily(SizeDistribution):
     A subclass adds the field ``d0``, and ``mu`` unless that is zero.
     """
 
-    n0: OptionalParameter = OptionalParameter(N0)
+    n0: OptionalParameter = OptionalParticleParameter(N0)
 
     def __post_init__(self) -> None:
         if self.n0 is None and "d0" not in self.parameters():
@@ -149,10 +156,16 @@ class GammaFamily(SizeDistribution):
         """
         self._require_two_of_n0_d0_and_content(content)
         diameters = _DIAMETER_AXIS.take(diameter, "diameter")
-        arguments = self.parameters() | {"diameter": diameters}
+        arrays = {f"psd.{name}": array for name, array in self.parameters().items()}
         if content is not None:
-            arguments["content"] = CONTENT.take(content, "content")
-            arguments["density"] = _DENSITY.take(density, "density")
+            arrays["content"] = CONTENT.take(content, "content")
+            arrays["density"] = _DENSITY.take(density, "density")
+        arrays |= checked_where_present(
+            type(self).__name__, arrays, unchecked_measures(self, "psd.")
+        )
+        arguments = {
+            name.removeprefix("psd."): array for name, array in with_placeholders(arrays).items()
+        } | {"diameter": diameters}
         result = elementwise_set(_number_density_of_cells, {"number_density": "m-4"}, arguments)
         labels = {"units": "mm", "long_name": "diameter"}
         result = result.assign_coords(diameter=(diameters.dims, diameters.data, labels))
@@ -255,5 +268,5 @@ class NormalizedGamma(GammaFamily):
     >>> number_density.plot(yscale="log")  # doctest: +SKIP
     """
 
-    mu: Parameter = Parameter(MU, 3)
-    d0: OptionalParameter = OptionalParameter(DIAMETER)
+    mu: Parameter = ParticleParameter(MU, 3)
+    d0: OptionalParameter = OptionalParticleParameter(DIAMETER)

@@ -22,6 +22,7 @@ FILL_VALUES = (-999.0, -999.9, -9999.0, -9999.9, -8888.0, -28888.0, -99999.0, 9.
 """The values that files commonly use for missing data. The last is netCDF's default."""
 
 _ABOVE_NEGATIVE_FILLS = -998.0
+_UNNAMED_DIMENSION = "rainscene_unnamed_dimension"
 _VALUES_PER_BLOCK = 2**19  # values that a thread takes at a time
 
 
@@ -258,7 +259,9 @@ class Measure:
                 f"xarray.DataArray(values, dims=..., attrs={{'units': {self.unit!r}}})."
             )
         if self.shape in VERTICAL_DIMS:
-            return xr.DataArray(numbers, dims=self.shape, attrs=attrs)
+            profile = xr.DataArray(numbers, dims=self.shape, attrs=attrs)
+            profile.encoding[_UNNAMED_DIMENSION] = True
+            return profile
         sweep_dim = label.rpartition(".")[2]
         return xr.DataArray(
             numbers, {sweep_dim: (sweep_dim, numbers, attrs)}, sweep_dim, attrs=attrs
@@ -279,6 +282,11 @@ class Measure:
 def _take_cached(measure: Measure, value: str | float, label: str) -> xr.DataArray:
     """Convert a scalar once; parsing defaults anew would take a fifth of a one-column run."""
     return measure._take(value, label)  # noqa: SLF001
+
+
+def has_unnamed_dimension(array: xr.DataArray) -> bool:
+    """Return whether `Measure.take` made this profile of a list whose dimension had no name."""
+    return _UNNAMED_DIMENSION in array.encoding
 
 
 def spans_columns(value: Quantity) -> bool:

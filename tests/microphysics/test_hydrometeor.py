@@ -2,22 +2,26 @@ import math
 
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from instruments import GMI
 from microphysics import (
     CloudWater,
     Exponential,
     Graupel,
     Hail,
+    MaxwellGarnett,
     Monodisperse,
     NormalizedGamma,
     Rain,
     Snow,
 )
-from radtran import InputError
+from radtran import AssumptionWarning, Atmosphere, InputError, Scene
 from radtran import units as u
+from surfaces import Ocean
 from tests.microphysics.spectra import (
     DIAMETERS_MM,
     integrate_psd,
@@ -112,3 +116,29 @@ def test_the_same_rate_is_less_content_aloft():
 def test_invalid_species_are_refused(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.filterwarnings("error::radtran.AssumptionWarning")
+def test_a_plain_list_with_a_top_warns_once_that_it_is_a_profile_and_no_sweep():
+    rates = np.linspace(0, 50, 75)
+    with pytest.warns(AssumptionWarning, match="Rain.rate.*profile.*dims='rate' for a sweep"):
+        rain = Rain(rate=rates * u("mm/h"), top="4 km")
+    with pytest.warns(AssumptionWarning, match=r"Rain\.psd\.n0"):
+        Rain("1 g/m^3", psd=Exponential(np.geomspace(1e6, 1e8, 75) * u("m^-4")), top="4 km")
+    assert rain.replace(top="3 km").rate.dims == ("layer",)
+    assert Rain(rate=rates * u("mm/h")).rate.dims == ("layer",)
+    for dim in ("layer", "rate"):
+        labelled = xr.DataArray(rates, dims=dim, attrs={"units": "mm/h"})
+        assert Rain(rate=labelled, top="4 km").rate.dims == (dim,)
+
+
+def test_the_bare_maxwell_garnett_rule_scatters_less_than_the_default_of_snow():
+    def tb_89(**mixing):
+        snow = Snow("1.5 g/m^3", bottom="5 km", top="11 km", **mixing)
+        scene = Scene(Atmosphere.standard("tropical"), Ocean("300 K"), [snow])
+        return float(scene.brightness_temperature(GMI().select("89V"))[0])
+
+    assert tb_89() == tb_89(mixing=MaxwellGarnett(host="ice", inclusions="ellipsoids"))
+    assert tb_89(mixing=MaxwellGarnett()) > tb_89() + 10
+    assert "MaxwellGarnett()" in Snow.__doc__
+    assert "not the default" in MaxwellGarnett.__doc__
