@@ -4,14 +4,42 @@ import numpy as np
 import xarray as xr
 
 from radtran.core.arrays import Array
+from radtran.core.bad_values import are_few, report_bad_values
 from radtran.core.exceptions import InputError
-from radtran.core.parameters import VERTICAL_DIMS
+from radtran.core.parameters import VERTICAL_DIMS, spans_columns
 from radtran.core.user_warnings import warn
 from radtran.gas import humidity
 
 _SCALE_HEIGHT = 7000.0  # m; rough, since the checks look only for gross errors
 _PROFILE_DIMS = [(dim,) for dim in VERTICAL_DIMS]
 _MAX_EDGE_DEPARTURE = 15.0  # K, of a layer's temperature from the range of its edges'
+
+
+def without_stray_columns(
+    height_edge: xr.DataArray, pressure: xr.DataArray
+) -> dict[str, xr.DataArray]:
+    """Return the heights or pressures, by name, in which a few columns must be taken as missing.
+
+    Those columns have heights that run against the others', or pressures that rise with height. If
+    more than a few do, nothing is returned, and the checks below refuse them.
+    """
+    if not (spans_columns(height_edge) or spans_columns(pressure)):
+        return {}
+    steps = np.diff(height_edge.data, axis=-1)
+    falls, rises = (steps < 0).any(axis=-1), (steps > 0).any(axis=-1)
+    top_down = falls.sum() > rises.sum()
+    is_reversed = xr.Variable(height_edge.dims[:-1], rises if top_down else falls)
+    suspects = {"height_edge": (height_edge, is_reversed, "a column's heights are out of order")}
+    if "layer" in pressure.dims:
+        bottom, top = pressure.data[..., [-1, 0] if top_down else [0, -1]].T
+        is_inverted = xr.Variable(pressure.dims[:-1], (top > 1.01 * bottom).T)
+        suspects["pressure"] = pressure, is_inverted, "a column's pressure rises with height"
+    masked = {}
+    for name, (array, is_stray, cause) in suspects.items():
+        if (count := int(is_stray.values.sum())) and are_few(count, is_stray.size):
+            report_bad_values(f"Atmosphere.{name}", count, cause)
+            masked[name] = array.where(~is_stray)
+    return masked
 
 
 def is_top_down(height_edge: xr.DataArray) -> bool:

@@ -7,12 +7,18 @@ import numpy as np
 import xarray as xr
 
 from radtran.core.arrays import Array
+from radtran.core.bad_values import are_few
 from radtran.core.broadcasting import Layout
-from radtran.core.exceptions import MissingDataWarning
+from radtran.core.exceptions import (
+    BadValuesWarning,
+    ImpossibleColumnError,
+    InputError,
+    MissingDataWarning,
+)
 from radtran.core.parameters import VERTICAL_DIMS
 from radtran.core.schema import Quality
 from radtran.core.threads import block_slices, run_on_threads
-from radtran.core.user_warnings import each_warning_once, warn_about_whole_input
+from radtran.core.user_warnings import each_warning_once, warn, warn_about_whole_input
 from radtran.engine.jit import kernel
 from radtran.engine.memory import require_memory
 
@@ -23,6 +29,7 @@ Profiles run from the surface up.
 """
 
 BLOCK_CELLS = 500_000  # large enough to hide Python's overhead, small enough to stay in cache
+_MAX_IMPOSSIBLE_PER_BLOCK = 50
 
 
 class Columns:
@@ -87,17 +94,31 @@ class Columns:
         -----
         MissingDataWarning
             If every column has missing input.
+        BadValuesWarning
+            If `compute` raises an `ImpossibleColumnError` for a few columns, which are then NaN and
+            flagged. For more than a few, the error is passed on.
         """
         count = self.layout.count
         require_memory(count * sum(map(math.prod, shapes.values())), self.layout.sizes)
         results = {name: np.empty((count, *shape)) for name, shape in shapes.items()}
         missing = np.zeros(count, dtype=bool)
 
+        impossible_counts: list[tuple[int, int, str]] = []  # the block, their number, the cause
+
         def run_block(block: slice) -> None:
             values, is_incomplete = self.gather(np.arange(block.start, block.stop))
+            try:
+                block_results = {} if is_incomplete.all() else compute(values)
+            except ImpossibleColumnError as error:
+                is_impossible = _find_impossible_columns(compute, values, count)
+                if is_impossible is None:
+                    raise
+                impossible_counts.append((block.start, int(is_impossible.sum()), str(error)))
+                is_incomplete[~is_incomplete] = is_impossible
+                values = _select_columns(values, ~is_impossible)
+                block_results = {} if is_incomplete.all() else compute(values)
             missing[block] = is_incomplete
             complete = ~is_incomplete if is_incomplete.any() else slice(None)
-            block_results = {} if is_incomplete.all() else compute(values)
             for name, result in results.items():
                 result[block][is_incomplete] = np.nan
                 if block_results:
@@ -105,6 +126,14 @@ class Columns:
 
         with each_warning_once():
             run_on_threads(run_block, block_slices(count, self.block_size), progress)
+        if impossible_counts:
+            total, cause = (
+                sum(number for _, number, _ in impossible_counts),
+                min(impossible_counts)[2],
+            )
+            if not are_few(total, count):
+                raise InputError(cause)
+            warn(f"{total:,} of {count:,} columns are NaN and flagged: {cause}", BadValuesWarning)
         if missing.all():
             warn_about_whole_input(
                 "Every column has missing input (NaN or a fill value); the result is all NaN.",
@@ -131,9 +160,7 @@ class Columns:
         is_incomplete = np.zeros(columns.size, dtype=bool)
         values = {name: table.take(index, is_incomplete) for name, table in self._tables.items()}
         if is_incomplete.any():
-            values = {
-                name: np.compress(~is_incomplete, value, -1) for name, value in values.items()
-            }
+            values = _select_columns(values, ~is_incomplete)
         return values, is_incomplete
 
     def _quality_variable(self, missing: np.ndarray) -> xr.Variable:
@@ -149,6 +176,34 @@ def values_of_part(values: Values, prefix: str) -> Values:
     """Return the values whose names begin with ``prefix.``, without that prefix."""
     start = f"{prefix}."
     return {name[len(start) :]: value for name, value in values.items() if name.startswith(start)}
+
+
+def _select_columns(values: Values, is_selected: np.ndarray) -> dict[str, Array]:
+    return {name: np.compress(is_selected, value, -1) for name, value in values.items()}
+
+
+def _find_impossible_columns(
+    compute: Callable[[Values], Values], values: Values, total: int
+) -> np.ndarray | None:
+    """Find by bisection the columns of a block that raise an `ImpossibleColumnError`.
+
+    Return None as soon as they are more than a few of the `total`, or too many to search for.
+    """
+    index = np.arange(next(iter(values.values())).shape[-1])
+    is_impossible, suspects = np.zeros(index.size, dtype=bool), [index]
+    while suspects:
+        columns = suspects.pop()
+        try:
+            compute(_select_columns(values, np.isin(index, columns)))
+        except ImpossibleColumnError:
+            if columns.size > 1:
+                suspects += np.array_split(columns, 2)
+                continue
+            is_impossible[columns] = True
+            count = int(is_impossible.sum())
+            if count > _MAX_IMPOSSIBLE_PER_BLOCK or not are_few(count, total):
+                return None
+    return is_impossible
 
 
 class _ParameterTable:
