@@ -16,7 +16,6 @@ only if some input is lazy.
 
 import functools
 import uuid
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -27,7 +26,7 @@ from radtran.core.exceptions import InputError
 from radtran.core.laziness import UNCHUNKED_DIMS, is_lazy
 from radtran.core.progress import hide_progress_bars
 from radtran.core.threads import single_threaded
-from radtran.core.user_warnings import processing_one_chunk
+from radtran.core.user_warnings import ignore_input_warnings, processing_one_chunk
 from radtran.engine.nested_arrays import FlattenedInput, variables_in
 
 Result = TypeVar("Result", xr.DataArray, xr.Dataset)
@@ -84,7 +83,7 @@ def map_chunks(
 
     corner = dict.fromkeys(chunk_sizes, slice(1 if independent_columns else _SAMPLE_LENGTH))
     computed_names = {variable.data.name for variable in computed_in_template if is_lazy(variable)}
-    with warnings.catch_warnings(action="ignore"), hide_progress_bars():
+    with ignore_input_warnings(), np.errstate(all="ignore"), hide_progress_bars():
         samples = [_sample_values(array, corner, computed_names) for array in flattened.variables]
         template = (template_function or function)(*flattened.rebuild(samples))
 
