@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from radtran.core.checks import require_choice, require_extra
+from radtran.core.checks import require_choice
 from radtran.core.exceptions import InputError
 from radtran.core.laziness import UNCHUNKED_DIMS
-from radtran.core.packages import PACKAGES
+from radtran.core.packages import PACKAGES, require_package
 from radtran.core.parts import Part, fields_of
 from radtran.io import netcdf
 from radtran.io.compression import is_compressed
@@ -47,7 +47,7 @@ def column_sizes(path: str | os.PathLike[str]) -> tuple[dict[str, int], int]:
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: netcdf.Source,
     using: Iterable[Any] = (),
     chunks: Mapping[str, int] | None = None,
     where: Mapping[str, slice] | None = None,
@@ -56,8 +56,8 @@ def load(
 
     Parameters
     ----------
-    path : str or path-like
-        The file.
+    path : str, path-like or xarray.Dataset
+        The file, or the Dataset that was opened from it.
     using : iterable of classes and functions, optional
         The user's own classes and functions that the file names. They are matched by ``__name__``.
     chunks : mapping of str to int, optional
@@ -71,9 +71,9 @@ def load(
     Part
         The part, which has been checked like a new one.
     """
-    if chunks and is_compressed(path):
+    if chunks and not isinstance(path, xr.Dataset) and is_compressed(path):
         raise InputError(f"{path}: is compressed; unpack it to read it in chunks.")
-    with netcdf.open_checked(path, decode_times=False, decode_timedelta=False) as dataset:
+    with netcdf.open_source(path, decode_times=False, decode_timedelta=False) as dataset:
         netcdf.check_format(dataset, "scene")
         user_objects: dict[str, Any] = {}
         for user_object in using:
@@ -96,7 +96,7 @@ def load(
 def _read_variables(dataset: xr.Dataset, chunks: Mapping[str, int]) -> dict[Any, xr.Variable]:
     """Return a file's variables: lazily if they have a dimension in `chunks`, or else in memory."""
     if chunks:
-        require_extra("dask", "chunks=", "dask")
+        require_package("dask", "chunks=")
     for dim in chunks:
         require_choice(
             "chunks", dim, tuple(name for name in dataset.dims if name not in UNCHUNKED_DIMS)
