@@ -1,7 +1,8 @@
 """The `Scene`: one physical description of the air and the surface, for radiometer and radar."""
 
 import functools
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY
 from os import PathLike
 from typing import Any, Literal, Self
@@ -616,6 +617,10 @@ class Scene(Part):
             raise KeyError(f"The scene has no {name!r}; it has {', '.join(parts)}.")
         return parts[name]
 
+    def __iter__(self) -> Iterator[str]:
+        """Iterate over the names of the parts, as ``scene[name]`` takes them."""
+        return iter(self._parts())
+
     def __contains__(self, name: object) -> bool:
         return name in self._parts()
 
@@ -756,6 +761,14 @@ class Scene(Part):
             else:
                 lines.append(f"├─ {name}: {part!r}")
         return "\n".join([*lines, f"└─ sky_temperature={describe(self.sky_temperature)}"])
+
+    def __str__(self) -> str:
+        """Return the repr, with its tree in ASCII if standard output cannot encode the lines."""
+        try:
+            "├│└─".encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+        except UnicodeEncodeError:
+            return repr(self).translate(str.maketrans("├│└─", "||`-"))
+        return repr(self)
 
     def select_columns(self, method: str, indexers: dict[str, Any]) -> Self:
         """Select columns as any part does, unless an array along them belongs to no `Part`.

@@ -98,9 +98,7 @@ def geolocate(
             return tuple(sizes), sphere.position(latitude, longitude)
     if {"x", "y"} <= coords.keys():
         sizes = {**coords["y"].sizes, **coords["x"].sizes}
-        x, y = (
-            _OFFSET.take(xr.DataArray(coords[name].set_dims(sizes)), name).values for name in "xy"
-        )
+        x, y = (_offset(coords[name].set_dims(sizes), name) for name in "xy")
         return tuple(sizes), position_from_offsets(x, y, sphere.position(0, 0))
     raise InputError(
         f"{label} has no geolocation, and so no place on the Earth; give its arrays the "
@@ -115,6 +113,18 @@ def position_from_offsets(east: Array, north: Array, origin: Array) -> Array:
     """
     heading = sphere.heading_from_azimuth(origin, np.degrees(np.arctan2(east, north)))
     return sphere.destination(origin, heading, np.hypot(east, north))
+
+
+def _offset(coordinate: xr.Variable, name: str) -> Array:
+    """Return a grid's coordinate in km. A value such as −999 is a distance here, and not a fill."""
+    unit = xr.DataArray(1.0, attrs={k: v for k, v in coordinate.attrs.items() if k == "units"})
+    offset = np.array(coordinate, float) * float(_OFFSET.take(unit, name))
+    if (is_too_far := abs(offset) > _OFFSET.high).any():
+        raise InputError(
+            f"{name}={offset[is_too_far][0]:g} km is over {_OFFSET.high:g} km from the origin. "
+            "Check its unit, or give the coordinates latitude and longitude."
+        )
+    return offset
 
 
 def _angular_unit(coordinate: xr.Variable) -> str:

@@ -80,6 +80,18 @@ class Sweep:
         """Return `Scene.jacobian` for every combination."""
         return self._call_with_solver("jacobian", args, options)
 
+    def weighting_functions(self, *args: Any, **options: Any) -> xr.Dataset:
+        """Return `Scene.weighting_functions` for every combination, whatever the solver."""
+        return self._run_cases(lambda scene, _: scene.weighting_functions(*args, **options))
+
+    def uncertainty(self, *args: Any, **options: Any) -> xr.Dataset:
+        """Return `Scene.uncertainty` for every combination."""
+        return self._call_with_solver("uncertainty", args, options)
+
+    def information_content(self, *args: Any, **options: Any) -> xr.Dataset:
+        """Return `Scene.information_content` for every combination."""
+        return self._call_with_solver("information_content", args, options)
+
     def __repr__(self) -> str:
         lines = (f"{name}: {', '.join(options)}" for name, options in self._options.items())
         return "\n  ".join([f"Sweep of {len(self._cases)} scenes", *lines])

@@ -1,5 +1,8 @@
 """The scene: broadcasting, missing input, changed copies, printing and refusals."""
 
+import contextlib
+import io
+
 import numba
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from instruments import PR, TMI
 from microphysics import Exponential, NormalizedGamma, Rain, Snow
 from radtran import Atmosphere, InputError, InputWarning, Scene, units
 from radtran.engine import blocks
+from radtran.geometry.geolocation import geolocate
 from radtran.solvers import SOLVERS
 from surfaces import Land, Ocean, Specular
 from tests.scenes import (
@@ -254,3 +258,26 @@ def test_a_result_records_its_provenance():
 def test_misuse_is_refused(misuse, message):
     with pytest.raises(InputError, match=message):
         misuse()
+
+
+def test_iterating_over_a_scene_gives_the_names_of_its_parts():
+    scene = Scene(Atmosphere.standard("tropical"), Ocean("300 K"), [Rain("1 g/m^3", top="4 km")])
+    assert list(scene) == ["atmosphere", "surface", "rain"]
+
+
+def test_a_scene_prints_where_standard_output_is_windows_1252():
+    scene = Scene(Atmosphere.standard("tropical"), Ocean("300 K"))
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1252")) as output:
+        print(scene, flush=True)
+    assert b"|- surface: Ocean" in output.buffer.getvalue()
+
+
+@pytest.mark.parametrize(("unit", "start"), [("km", -1003), ("m", -10_003)])
+def test_a_grid_coordinate_that_looks_like_a_fill_value_is_a_distance(unit, start):
+    x, y = start + np.arange(9.0), np.arange(-4.0, 5)  # x passes −999 km or −9999 m
+    coords = {
+        name: xr.Variable(name, axis, {"units": unit}) for name, axis in {"x": x, "y": y}.items()
+    }
+    _, positions = geolocate(coords, "The grid")
+    steps = np.linalg.norm(np.diff(positions[4], axis=0), axis=-1)
+    assert_allclose(steps, 1 if unit == "km" else 1e-3, 1e-6)

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 from instruments import PR, TMI
 from microphysics import Bruggeman, MaxwellGarnett
-from radtran import Eddington, InputError, Liebe85, Rosenkranz98
+from radtran import Eddington, InputError, Liebe85, Rosenkranz98, Scene
 from surfaces import Ocean
 from tests.scenes import array_along, dual_polarized_radiometer, storm_scene, tropical_atmosphere
 
@@ -55,3 +56,21 @@ def test_solvers_reflectivities_and_jacobians_can_be_swept():
 def test_a_sweep_is_checked_when_it_is_made(choices, message):
     with pytest.raises(InputError, match=message):
         storm_scene().sweep(**choices)
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments"),
+    [
+        ("weighting_functions", ()),
+        ("uncertainty", ({"sst": "1 K"},)),
+        ("information_content", ({"sst": "1 K"},)),
+    ],
+)
+def test_each_case_of_a_sweep_equals_the_study_of_that_scene(method, arguments):
+    atmosphere, gases = tropical_atmosphere(), [Rosenkranz98(), Liebe85()]
+    sweep = Scene(atmosphere, Ocean("300 K")).sweep(gas=gases)
+    swept = getattr(sweep, method)(TMI(), *arguments)
+    for index, gas in enumerate(gases):
+        scene = Scene(atmosphere.replace(gas=gas), Ocean("300 K"))
+        expected = getattr(scene, method)(TMI(), *arguments)
+        xr.testing.assert_equal(swept.isel(gas=index).drop_vars("gas"), expected)
