@@ -31,7 +31,7 @@ from radtran.protocols import ChannelSpec
 from radtran.sensitivity.uncertainty import StateError, covariance_by_source
 
 _MEASUREMENT_STD = Measure(
-    "K", 1e-6, 200, hint="It is the standard deviation of a channel's error."
+    "K", 1e-6, 200, hint="It is the standard deviation of a channel's error.", is_difference=True
 )
 
 

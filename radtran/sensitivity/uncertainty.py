@@ -14,9 +14,8 @@ import xarray as xr
 from radtran.atmosphere.layers import midpoints
 from radtran.core.arrays import Array
 from radtran.core.checks import random_generator
-from radtran.core.exceptions import InputError
 from radtran.core.parameters import Measure
-from radtran.core.quantities import Quantity, convert_units, split_unit
+from radtran.core.quantities import Quantity, split_unit
 from radtran.core.user_warnings import warn
 from radtran.engine.blocks import Values
 from radtran.operators.base import ObservationOperator, ObservationVector, map_over_columns
@@ -69,10 +68,9 @@ def parse_state_errors(
         unit = split_unit(spreads[variable.name], label)[1]
         error = StateError(variable, unit in ("%", "percent") and variable.kind != "offset", length)
         shape: Any = variable.vertical or "column"
-        measure = Measure("1" if error.is_relative else variable.measure.unit, 0, math.inf, shape)
+        target = "1" if error.is_relative else variable.measure.unit
+        measure = Measure(target, 0, math.inf, shape, is_difference=True)
         std_arrays[error.key] = measure.take(spreads[variable.name], label)
-        if unit and measure.unit == "K" and convert_units(np.zeros(1), unit, "K"):
-            raise InputError(f"{label} is a temperature difference; give it in K.")
         errors.append(error)
     return errors, std_arrays
 

@@ -41,7 +41,11 @@ def test_draws_beyond_the_range_give_a_warning():
 
 @pytest.mark.parametrize(
     ("spreads", "message"),
-    [({"sst": 1}, "no unit"), ({"sst": "1 degC"}, "give it in K"), ({"sst": "-1 K"}, "outside")],
+    [
+        ({"sst": 1}, "no unit"),
+        ({"sst": "1 deg"}, "cannot be converted"),
+        ({"sst": "-1 K"}, "outside"),
+    ],
 )
 def test_a_bad_standard_deviation_is_refused(spreads, message):
     with pytest.raises(InputError, match=message):

@@ -233,7 +233,6 @@ def test_a_database_is_saved_whole_and_those_of_version_1_open(tmp_path):
     [
         (GaussianError("tb", 2), observations([1, 2, 3]), "no unit"),
         (GaussianError("tb", "0 K"), observations([1, 2, 3]), "above 0"),
-        (GaussianError("tb", "2 degC"), observations([1, 2, 3]), "give it in K"),
         (
             GaussianError("tb", "1 K"),
             observations([1, 2, 3]).assign_coords(channel=["19V", "22V", "85V"]),
