@@ -21,6 +21,7 @@ from radtran.core.parts import Part, describe, fields_of
 from radtran.core.quantities import Quantity
 from radtran.engine import chunks
 from radtran.io import serialization
+from radtran.operators.conditions import record_extent
 from radtran.operators.radar import apply_radar_detection, simulate_reflectivity
 from radtran.operators.radiometer import (
     add_radiometer_noise,
@@ -807,6 +808,7 @@ class Scene(Part):
         result = chunks.map_chunks(Scene._run_eagerly, self, simulate, instrument, *options)
         if is_lazy(result["quality"]):
             result.attrs |= self._contents().provenance(instrument)
+            record_extent(result)
         return result
 
     def _run_eagerly(self, simulate: Callable[..., Any], *arguments: Any) -> Any:

@@ -12,7 +12,7 @@ from radtran.core import VERSION, announce, computed_once, fields_of
 from radtran.io import cache
 from retrievals.estimators.database import Database
 
-_RECIPE_REVISION = 2  # raise this when a default database changes, so that old copies are not used
+_RECIPE_REVISION = 3  # raise this when a default database changes, so that old copies are not used
 
 
 @dataclasses.dataclass(frozen=True)
