@@ -1,4 +1,4 @@
-"""Hurricane Katrina from WRF, compared with closed forms of the file's own variables."""
+"""Two real runs of WRF, compared with closed forms of the file's own variables."""
 
 import math
 import warnings
@@ -7,15 +7,30 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from instruments import Band, Radar
+from instruments import GMI, Band, Radar
 from radtran import InputWarning
+from radtran.core import Array
 from rainscene import open_scene
 from validation.support.check import Check
 from validation.support.command_line import run_simulate
 from validation.support.sample_data import data_file
 
+_THOMPSON_SPECIES = {
+    "cloud_water": "QCLOUD",
+    "rain": "QRAIN",
+    "cloud_ice": "QICE",
+    "snow": "QSNOW",
+    "graupel": "QGRAUP",
+}
+
 
 def checks() -> Iterator[Check]:
+    """Yield the checks of both runs."""
+    yield from _katrina_checks()
+    yield from _thompson_checks()
+
+
+def _katrina_checks() -> Iterator[Check]:
     """Yield the checks of the command's output, the air mass, the water mass and Rayleigh Ze."""
     path = data_file("model/wrf_katrina.nc")
     result = run_simulate(path, "--instrument", "tmi", "--instrument", "pr")
@@ -67,3 +82,39 @@ def checks() -> Iterator[Check]:
         "dB",
         0.2,
     )
+
+
+def _thompson_checks() -> Iterator[Check]:
+    """Yield the checks of a full-depth run's water paths, against its dry mass coordinate."""
+    path = data_file("nwp/wrf_thompson.nc")
+    result = run_simulate(path, "--instrument", "gmi", "--instrument", "dpr-ku")
+    complete = np.isfinite(result.tb).all("channel") & np.isfinite(result.pia)
+    yield Check("Thompson: columns with every Tb and a PIA", int(complete.sum()), low=320, high=320)
+
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        scene = open_scene(path)
+    in_memory = scene.brightness_temperature(GMI()).values
+    difference = abs(result.tb.values - in_memory).max()
+    yield Check("Thompson: the command's Tb compared with the scene's", difference, "K", 0.01)
+
+    # A layer holds (MU + MUB) |Δη| / g of dry air, whatever its height, pressure and temperature.
+    wrf, atmosphere = xr.load_dataset(path), scene.atmosphere
+    dry_mass = -(wrf.MU + wrf.MUB) * wrf.DNW / 9.81
+
+    def own_path(name: str) -> Array:
+        return (dry_mass * wrf[name].clip(0)).sum("bottom_top").values
+
+    error = abs(atmosphere.tpw.values / own_path("QVAPOR") - 1).max()
+    yield Check("Thompson: vapour path, largest difference", 100 * error, "%", 3)
+    for species, name in _THOMPSON_SPECIES.items():
+        content = scene[species].content_in(atmosphere)
+        water_path, own = (
+            (content * atmosphere.thickness).sum("layer").values / 1000,
+            own_path(name),
+        )
+        yield Check(
+            f"Thompson: path of {species} (up to {1000 * own.max():.3g} g m-2), largest difference",
+            100 * abs(water_path - own).max() / own.max(),
+            "% of that",
+            3,
+        )

@@ -1,11 +1,14 @@
 """The hydrometeors of the microphysics schemes of weather models.
 
-There is a module for each model:
+The modules, in reading order:
 
-- ``wrf``: the species, size distributions and particle densities of WRF's schemes.
+- ``model_fields``: what a scheme reads of a model, and the forms of distribution that it returns.
+- ``wrf``: the table of WRF's schemes, with their species, size distributions and densities.
+- ``thompson``, ``goddard``: the families of schemes whose distributions are diagnosed by a law.
 """
 
-from microphysics.schemes.wrf import SCHEMES, MicrophysicsScheme
+from microphysics.schemes.model_fields import SchemeOptions
+from microphysics.schemes.wrf import LATEST_VERSION, SCHEMES, MicrophysicsScheme, select_scheme
 
 # What the other packages may import from here. Only the top-level names are public to users.
-__all__ = ["SCHEMES", "MicrophysicsScheme"]
+__all__ = ["LATEST_VERSION", "SCHEMES", "MicrophysicsScheme", "SchemeOptions", "select_scheme"]

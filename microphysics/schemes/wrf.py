@@ -1,42 +1,29 @@
 """The species, size distributions and particle densities of WRF's microphysics schemes.
 
-A scheme turns WRF's fields into variables of the Profiles dataset (`retrievals.make_profiles`):
-``snow`` is a water content, ``snow_n0`` and ``snow_d0`` are the intercept and the median volume
-diameter of an exponential size distribution, and ``snow_density`` is the density of a particle.
-Anything that a scheme does not set takes the default of the species' class, such as `Snow`.
+The constants are those of the modules ``phys/module_mp_*.F`` of WRF.
 """
 
-import math
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
-
-import xarray as xr
+from typing import NamedTuple
 
 from microphysics.mass_spectrum import LAMBDA_D0
 from microphysics.particles.materials import WATER_DENSITY
+from microphysics.schemes.goddard import goddard_3ice, goddard_4ice
+from microphysics.schemes.model_fields import (
+    ModelFields,
+    SchemeOptions,
+    SpeciesVariables,
+    constant,
+    d0_from_number,
+    houze_snow_intercept,
+)
+from microphysics.schemes.thompson import thompson, thompson_with_hail
 from radtran.core import FREEZING
 
-SpeciesVariables = dict[str, xr.DataArray]
+LATEST_VERSION = 4, 7
+"""The newest version of WRF whose constants are known here."""
 
-
-class ModelFields(Protocol):
-    """The fields of a WRF file that a scheme reads.
-
-    Each has the dimensions (layer, ...), and is zero above the model's top.
-    """
-
-    @property
-    def temperature(self) -> xr.DataArray:
-        """The air temperature, in K."""
-
-    def content(self, name: str) -> xr.DataArray:
-        """Return the mixing ratio `name` as a water content in g m⁻³."""
-
-    def number_concentration(self, name: str) -> xr.DataArray:
-        """Return the number mixing ratio `name` as a concentration in m⁻³."""
-
-    def is_switched_on(self, *names: str) -> bool:
-        """Return whether the file records any of these namelist switches as on."""
+SpeciesFunction = Callable[[ModelFields, SchemeOptions], SpeciesVariables]
 
 
 class MicrophysicsScheme(NamedTuple):
@@ -47,32 +34,52 @@ class MicrophysicsScheme(NamedTuple):
     name : str
         The name of the scheme, such as "WSM6".
     species_variables : callable
-        A function of the model's fields that returns the species' variables. The scene takes the
-        species in the order in which their contents are listed.
+        A function of the model's fields and the options that returns the species' variables. The
+        scene takes the species in the order in which their contents are listed.
     caveat : str
         A clause that says how the scheme is approximated, if it is.
+    hail_switch : str
+        The namelist's setting that turns the scheme's graupel into hail, if it has one.
+    varies_by_version : bool
+        Whether the size distributions differ between versions of WRF.
+    optional : tuple of str, or None
+        A variable that a file may lack, and a clause that says what is done without it.
     """
 
     name: str
-    species_variables: Callable[[ModelFields], SpeciesVariables]
+    species_variables: SpeciesFunction
     caveat: str = ""
+    hail_switch: str = ""
+    varies_by_version: bool = False
+    optional: tuple[str, str] | None = None
 
 
-def _kessler(fields: ModelFields) -> SpeciesVariables:
+def select_scheme(number: int, version: tuple[int, int]) -> MicrophysicsScheme:
+    """Return the scheme that a key of `SCHEMES` stands for in one version of WRF."""
+    if number == 7 and version < (4, 1):
+        return SCHEMES[97]
+    scheme = SCHEMES[number]
+    if scheme.species_variables is thompson and (version == (4, 2) or version < (3, 4)):
+        later = "4.3" if version == (4, 2) else "3.4"
+        return scheme._replace(caveat=f"{scheme.caveat}, and its graupel the N0 of WRF {later}")
+    return scheme
+
+
+def _kessler(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
     return {"cloud_water": fields.content("QCLOUD"), "rain": fields.content("QRAIN")}
 
 
-def _purdue_lin(fields: ModelFields) -> SpeciesVariables:
+def _purdue_lin(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
     return {
-        **_kessler(fields),
+        **_kessler(fields, options),
         "cloud_ice": fields.content("QICE"),
         "snow": fields.content("QSNOW"),
-        "snow_n0": _constant(3e6, "m-4"),
+        "snow_n0": constant(3e6, "m-4"),
         "graupel": fields.content("QGRAUP"),
     }
 
 
-def _wsm3(fields: ModelFields) -> SpeciesVariables:
+def _wsm3(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
     """Split the scheme's two arrays, which hold liquid above freezing and ice below."""
     cloud, precipitation = fields.content("QCLOUD"), fields.content("QRAIN")
     is_liquid = fields.temperature >= FREEZING
@@ -81,110 +88,112 @@ def _wsm3(fields: ModelFields) -> SpeciesVariables:
         "rain": precipitation.where(is_liquid, 0),
         "cloud_ice": cloud.where(~is_liquid, 0),
         "snow": precipitation.where(~is_liquid, 0),
-        "snow_n0": _houze_snow_intercept(fields.temperature),
+        "snow_n0": houze_snow_intercept(fields.temperature),
     }
 
 
-def _wsm5(fields: ModelFields) -> SpeciesVariables:
+def _wsm5(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
     return {
-        **_kessler(fields),
+        **_kessler(fields, options),
         "cloud_ice": fields.content("QICE"),
         "snow": fields.content("QSNOW"),
-        "snow_n0": _houze_snow_intercept(fields.temperature),
+        "snow_n0": houze_snow_intercept(fields.temperature),
     }
 
 
-def _wsm6(fields: ModelFields) -> SpeciesVariables:
-    rimed_ice, density = ("hail", 700) if fields.is_switched_on("HAIL_OPT") else ("graupel", 500)
-    return {
-        **_wsm5(fields),
-        rimed_ice: fields.content("QGRAUP"),
-        f"{rimed_ice}_density": _constant(density, "kg m-3"),
-    }
+def _wsm6(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
+    rimed_ice, n0, density = ("hail", 4e4, 700) if options.makes_hail else ("graupel", 4e6, 500)
+    return _wsm5(fields, options) | _single_moment(rimed_ice, fields, "QGRAUP", n0, density)
 
 
-def _goddard(fields: ModelFields) -> SpeciesVariables:
-    variables = {
-        **_kessler(fields),
-        "cloud_ice": fields.content("QICE"),
-        "snow": fields.content("QSNOW"),
-        "snow_n0": _constant(1.6e7, "m-4"),
-    }
-    if fields.is_switched_on("GSFCGCE_HAIL"):
-        return variables | {"hail": fields.content("QGRAUP"), "hail_n0": _constant(2e5, "m-4")}
-    return variables | {"graupel": fields.content("QGRAUP")}
+def _wsm7(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
+    return _wsm6(fields, options) | _single_moment("hail", fields, "QHAIL", 4e4, 912)
 
 
-def _thompson(fields: ModelFields) -> SpeciesVariables:
+def _wdm(name: str, wsm: SpeciesFunction, hail_switch: str = "") -> MicrophysicsScheme:
+    """Return the scheme that has the ice of `wsm`, and two-moment rain with μ = 1."""
+
+    def species_variables(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
+        variables = wsm(fields, options)
+        if "QNRAIN" in fields:
+            # These schemes take QNRAIN for a number per m³, although WRF labels it as one per kg.
+            number, limits = fields.as_written("QNRAIN"), (0.02 * slope_d0, 0.5 * slope_d0)
+            variables["rain_d0"] = d0_from_number(
+                variables["rain"], number, WATER_DENSITY, limits, 1
+            )
+            variables["rain_mu"] = constant(1, "1")
+        return variables
+
+    slope_d0 = LAMBDA_D0 + 1
+    optional = "QNRAIN", "its rain is given N0 = 8e6 m^-4 in place of the predicted number"
+    return MicrophysicsScheme(name, species_variables, hail_switch=hail_switch, optional=optional)
+
+
+def _morrison(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
+    """Return two-moment rain, snow and rimed ice."""
+    rimed_ice, density = ("hail", 900) if options.makes_hail else ("graupel", 400)
     return {
         "cloud_water": fields.content("QCLOUD"),
-        **_two_moment("rain", fields, "RAIN", WATER_DENSITY, (0.0375, 2.5)),
+        **_two_moment("rain", fields, "RAIN", WATER_DENSITY, (0.02, 2.8)),
         "cloud_ice": fields.content("QICE"),
-        "snow": fields.content("QSNOW"),
-        "snow_n0": _houze_snow_intercept(fields.temperature),
-        "graupel": fields.content("QGRAUP"),
-        "graupel_density": _constant(500, "kg m-3"),
+        **_two_moment("snow", fields, "SNOW", 100, (0.01, 2)),
+        **_two_moment(rimed_ice, fields, "GRAUPEL", density, (0.02, 2)),
     }
 
 
-def _morrison(fields: ModelFields) -> SpeciesVariables:
-    """Return two-moment rain, snow and rimed ice. Each limit of D0 is 3.67 times one of 1/Λ."""
-    is_hail = fields.is_switched_on("MORR_RIMED_ICE", "HAIL_OPT")
-    rimed_ice, density = ("hail", 900) if is_hail else ("graupel", 400)
+def _single_moment(
+    species: str, fields: ModelFields, wrf_name: str, n0: float, density: float
+) -> SpeciesVariables:
+    """Return an exponential distribution with N0 in m⁻⁴, of particles with a density in kg m⁻³."""
     return {
-        "cloud_water": fields.content("QCLOUD"),
-        **_two_moment("rain", fields, "RAIN", WATER_DENSITY, (0.02 * LAMBDA_D0, 2.8 * LAMBDA_D0)),
-        "cloud_ice": fields.content("QICE"),
-        **_two_moment("snow", fields, "SNOW", 100, (0.01 * LAMBDA_D0, 2 * LAMBDA_D0)),
-        **_two_moment(rimed_ice, fields, "GRAUPEL", density, (0.02 * LAMBDA_D0, 2 * LAMBDA_D0)),
+        species: fields.content(wrf_name),
+        f"{species}_n0": constant(n0, "m-4"),
+        f"{species}_density": constant(density, "kg m-3"),
     }
-
-
-def _constant(value: float, unit: str) -> xr.DataArray:
-    return xr.DataArray(float(value), attrs={"units": unit})
-
-
-def _houze_snow_intercept(temperature: xr.DataArray) -> xr.DataArray:
-    """Return N0 = 2e6 exp(0.12 (T₀ − T)) m⁻⁴, from 2e6 to 1e11: colder air has smaller flakes."""
-    n0 = (2e6 * math.e ** (0.12 * (FREEZING - temperature))).clip(2e6, 1e11)
-    return n0.assign_attrs(units="m-4")
 
 
 def _two_moment(
-    species: str,
-    fields: ModelFields,
-    wrf_name: str,
-    density: float,
-    d0_limits: tuple[float, float],
+    species: str, fields: ModelFields, wrf_name: str, density: float, limits: tuple[float, float]
 ) -> SpeciesVariables:
     """Return the exponential distribution that has the predicted mass and number.
 
-    The particles' `density` is in kg m⁻³, and D0 is kept within the scheme's limits, in mm.
+    The particles' `density` is in kg m⁻³, and 1/Λ is kept within the scheme's `limits`, in mm.
     """
-    content = fields.content(f"Q{wrf_name[:5]}")
-    number = fields.number_concentration(f"QN{wrf_name}").clip(1e-12)
-    d0 = 1000 * LAMBDA_D0 * (content / 1000 / (math.pi * density * number)) ** (1 / 3)
-    variables = {species: content, f"{species}_d0": d0.clip(*d0_limits).assign_attrs(units="mm")}
+    content, number = fields.content(f"Q{wrf_name[:5]}"), fields.per_volume(f"QN{wrf_name}")
+    d0 = d0_from_number(content, number, density, (limits[0] * LAMBDA_D0, limits[1] * LAMBDA_D0))
+    variables = {species: content, f"{species}_d0": d0}
     if species != "rain":
-        variables[f"{species}_density"] = _constant(density, "kg m-3")
+        variables[f"{species}_density"] = constant(density, "kg m-3")
     return variables
 
 
-_SINGLE_MOMENT_RAIN = "its rain is given N0 = 8e6 m^-4 in place of the predicted number"
-_WSM6_ICE = "its snow and graupel are given the size distributions of WSM6 in place of their own"
+_WSM6_SNOW = "its snow is given the size distribution of WSM6 in place of its own"
+_COLUMN_DENSITY = "its particles keep their masses, but each species has one density in a column"
 
 # By the value of WRF's MP_PHYSICS.
 SCHEMES = {
-    0: MicrophysicsScheme("no microphysics", lambda fields: {}),
+    0: MicrophysicsScheme("no microphysics", lambda fields, options: {}),
     1: MicrophysicsScheme("Kessler", _kessler),
     2: MicrophysicsScheme("Purdue Lin", _purdue_lin),
     3: MicrophysicsScheme("WSM3", _wsm3),
     4: MicrophysicsScheme("WSM5", _wsm5),
-    6: MicrophysicsScheme("WSM6", _wsm6),
-    7: MicrophysicsScheme("Goddard", _goddard),
-    8: MicrophysicsScheme("Thompson", _thompson, _WSM6_ICE),
-    10: MicrophysicsScheme("Morrison", _morrison),
-    14: MicrophysicsScheme("WDM5", _wsm5, _SINGLE_MOMENT_RAIN),
-    16: MicrophysicsScheme("WDM6", _wsm6, _SINGLE_MOMENT_RAIN),
-    28: MicrophysicsScheme("aerosol-aware Thompson", _thompson, _WSM6_ICE),
+    6: MicrophysicsScheme("WSM6", _wsm6, hail_switch="hail_opt"),
+    7: MicrophysicsScheme(
+        "Goddard 4-ICE",
+        goddard_4ice,
+        f"{_COLUMN_DENSITY}, and its hail keeps N0 = 1e6 m^-4, which WRF lowers in heavy hail",
+        optional=("QHAIL", "its hail is left out"),
+    ),
+    8: MicrophysicsScheme("Thompson", thompson, _WSM6_SNOW, varies_by_version=True),
+    10: MicrophysicsScheme("Morrison", _morrison, hail_switch="morr_rimed_ice"),
+    14: _wdm("WDM5", _wsm5),
+    16: _wdm("WDM6", _wsm6, "hail_opt"),
+    24: MicrophysicsScheme("WSM7", _wsm7),
+    26: _wdm("WDM7", _wsm7),
+    28: MicrophysicsScheme("aerosol-aware Thompson", thompson, _WSM6_SNOW, varies_by_version=True),
+    38: MicrophysicsScheme(
+        "hail-aware Thompson", thompson_with_hail, f"{_WSM6_SNOW}; {_COLUMN_DENSITY}"
+    ),
+    40: MicrophysicsScheme("aerosol-aware Morrison", _morrison, hail_switch="morr_rimed_ice"),
+    97: MicrophysicsScheme("Goddard 3-ICE", goddard_3ice, hail_switch="gsfcgce_hail"),
 }

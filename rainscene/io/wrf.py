@@ -2,36 +2,45 @@
 
 import math
 
-import numpy as np
 import xarray as xr
 
-from microphysics.schemes import SCHEMES, MicrophysicsScheme
-from radtran import Air, InputError
+from microphysics.schemes import MicrophysicsScheme
+from radtran import InputWarning
 from radtran.atmosphere import (
     STANDARD_ATMOSPHERES,
+    choose_upper_air,
     extend_with_standard_atmosphere,
-    nearest_standard_atmosphere,
 )
-from radtran.core import Array, warn
+from radtran.core import AssumptionWarning, BadValuesWarning, counting_bad_values, warn
 from radtran.io import netcdf
+from rainscene.io.wrf_layout import GEOPOTENTIAL_NAMES, WrfLayout, find_layout, select_steps
 from rainscene.io.wrf_namelist import NamelistLike, resolve_namelist
+from rainscene.io.wrf_scheme import choose_scheme
+from rainscene.io.wrf_surface import surface_variables
+from rainscene.io.wrf_times import TIME_NAMES
 from rainscene.io.wrf_variables import WrfVariables
 from retrievals import SceneAssumptions, make_profiles
 from retrievals.common import air_variables
 
-_LOW_TOP_PRESSURE = 20_000.0  # Pa; storms reach higher than this
-_MIN_LAND_HEIGHT = 1.0  # m; smoothing leaves the model's sea a little off zero
+# The masses of condensate that WRF can write. The last six are parametrised within a cell.
+_SPECIES = (
+    *("QCLOUD", "QRAIN", "QICE", "QICE2", "QICE3", "QSNOW", "QGRAUP", "QHAIL"),
+    *("QC_CU", "QR_CU", "QI_CU", "QS_CU", "QC_BL", "QI_BL"),
+)
 
 
 def is_wrf(dataset: xr.Dataset) -> bool:
-    """Return whether a dataset is WRF output."""
-    return "MP_PHYSICS" in dataset.attrs or "PHB" in dataset.variables
+    """Return whether a dataset is WRF output, also after xwrf's postprocessing."""
+    if "MP_PHYSICS" in dataset.attrs or "PHB" in dataset.variables:
+        return True
+    return "QVAPOR" in dataset.variables and any(name in dataset for name in GEOPOTENTIAL_NAMES)
 
 
 def count_wrf_steps(dataset: xr.Dataset) -> tuple[int, int]:
     """Return the number of time steps, or 0 without a time dimension, and of cells in each."""
-    sizes = dict(dataset.get("PHB", dataset).sizes)
-    return sizes.pop("Time", 0), math.prod(sizes.values())
+    _, edge_dim, column_dims, (time_dim, _) = find_layout(dataset)
+    cells = math.prod(dataset.sizes[dim] for dim in (edge_dim, *column_dims) if dim != time_dim)
+    return 0 if time_dim is None else dataset.sizes[time_dim], cells
 
 
 def read_wrf_profiles(
@@ -62,111 +71,72 @@ def read_wrf_profiles(
 
     Warns
     -----
+    AssumptionWarning
+        Once, if a setting or a surface field is filled in, or the model's top is low.
     InputWarning
-        Once, if a surface field is filled in, the scheme is approximated or the model's top is low.
+        Once, if the scheme is approximated, or a species or the dates are left out.
+    BadValuesWarning
+        If values are impossible, or mixing ratios are slightly negative.
     """
-    resolve_namelist(namelist)
-    with netcdf.open_source(source, decode_times=False) as dataset:
-        scheme, wrf = _microphysics_scheme(dataset), WrfVariables(_select_time(dataset, time))
-        surface, caveats = _surface_variables(wrf, assumptions)
-        if scheme.caveat:
-            caveats.append(f"The {scheme.name} scheme is approximated: {scheme.caveat}.")
-        standard_name, upper_air_note, is_top_low = _choose_upper_air(wrf.air)
+    stated, label = resolve_namelist(namelist), netcdf.source_name(source)
+    with counting_bad_values(label), netcdf.open_source(source, decode_times=False) as dataset:
+        choice = choose_scheme(dataset.attrs, stated, has_qhail="QHAIL" in dataset.variables)
+        layout = find_layout(dataset)
+        wrf = WrfVariables(*select_steps(dataset, layout, time))
+        standard_name, upper_air_note, is_top_low = choose_upper_air(wrf.air)
         air = air_variables(
             extend_with_standard_atmosphere(wrf.air, STANDARD_ATMOSPHERES[standard_name]), wrf.dims
         )
-        species = {name: array.variable for name, array in scheme.species_variables(wrf).items()}
-        notes = [f"Species follow WRF's {scheme.name} scheme.", upper_air_note, *caveats]
-        profiles = make_profiles(air | species | surface, wrf.coords, notes)
-    if caveats := [upper_air_note] * is_top_low + caveats:
-        warn(f"{netcdf.source_name(source)}: {' '.join(caveats)}")
+        surface, surface_notes = surface_variables(wrf, assumptions)
+        species = choice.scheme.species_variables(wrf, choice.options)
+
+        caveats = [*choice.conflicts, *_scheme_caveats(choice.scheme, wrf), *_undated(wrf, layout)]
+        clipped = _undershoot_notes(wrf)
+        notes = [
+            choice.description,
+            *choice.guesses,
+            upper_air_note,
+            *wrf.notes,
+            *caveats,
+            *clipped,
+        ]
+        variables = air | {name: array.variable for name, array in species.items()} | surface
+        profiles = make_profiles(variables, wrf.coords, notes)
+        guesses = choice.guesses if choice.guesses and wrf.has_any("QGRAUP") else []
+    for sentences, category in (
+        (guesses + [upper_air_note] * is_top_low + wrf.notes + surface_notes, AssumptionWarning),
+        (caveats, InputWarning),
+        (clipped, BadValuesWarning),
+    ):
+        if sentences:
+            warn(f"{label}: {' '.join(sentences)}", category)
     return profiles
 
 
-def _microphysics_scheme(dataset: xr.Dataset) -> MicrophysicsScheme:
-    number = dataset.attrs.get("MP_PHYSICS")
-    if number not in SCHEMES:
-        supported = ", ".join(f"{key} ({scheme.name})" for key, scheme in SCHEMES.items())
-        raise InputError(
-            f"its MP_PHYSICS is {number}, and the schemes that can be read are {supported}."
+def _scheme_caveats(scheme: MicrophysicsScheme, wrf: WrfVariables) -> list[str]:
+    """Return sentences on how the scheme is approximated, and on the species that it left out."""
+    caveats = [f"The {scheme.name} scheme is approximated: {scheme.caveat}."] * bool(scheme.caveat)
+    if scheme.optional and scheme.optional[0] not in wrf:
+        name, consequence = scheme.optional
+        caveats.append(f"{name} is missing, so {scheme.name} is approximated: {consequence}.")
+    if unused := [name for name in _SPECIES if name not in wrf.used and wrf.has_any(name)]:
+        caveats.append(
+            f"The water in {', '.join(unused)} is left out, since the {scheme.name} scheme has no "
+            "such species."
         )
-    return SCHEMES[number]
+    return caveats
 
 
-def _select_time(dataset: xr.Dataset, time: int | slice | None) -> xr.Dataset:
-    count = dataset.sizes.get("Time", 1)
-    if count == 0:
-        raise InputError("holds no time step.")
-    if not isinstance(time, slice | None) and not -count <= time < count:
-        raise InputError(f"time={time} is not among its {count} time steps, counted from 0.")
-    return dataset if time is None else dataset.isel(Time=time, missing_dims="ignore")
+def _undated(wrf: WrfVariables, layout: WrfLayout) -> list[str]:
+    """Return a sentence if the file has a variable of time, but a step has no date."""
+    names, times = [name for name in TIME_NAMES if name in wrf], layout.time.times
+    if not names or (times is not None and times.notnull().all()):
+        return []
+    if times is None:
+        return [f"No date can be read from {' or '.join(names)}, so the result has none."]
+    return [f"Some steps have no date in {' or '.join(names)}, so their time is NaT."]
 
 
-def _choose_upper_air(air: Air) -> tuple[str, str, bool]:
-    """Return the standard profile that continues the model, a note, and whether the top is low."""
-    is_complete = ~np.isnan(air.height_edge.sum(axis=0) + air.temperature_edge.sum(axis=0))
-    if not is_complete.any():
-        return "us_standard", "The model's air is missing in every column.", False
-    height, temperature = (
-        edges[:, is_complete].mean(axis=1) for edges in (air.height_edge, air.temperature_edge)
-    )
-    name = nearest_standard_atmosphere(height, temperature)
-    note = (
-        f"Above the model's top at {height[-1] / 1000:.1f} km, the air up to 50 km is the "
-        f"{name} standard atmosphere, joined smoothly and free of hydrometeors"
-    )
-    if is_top_low := bool(air.pressure[-1][is_complete].mean() > _LOW_TOP_PRESSURE):
-        note += "; with no ice there, deep storms come out too warm from 37 GHz up"
-    return name, f"{note}.", is_top_low
-
-
-def _surface_variables(
-    wrf: WrfVariables, assumptions: SceneAssumptions
-) -> tuple[dict[str, xr.Variable], list[str]]:
-    """Return the surface's variables, and a note on each that had to be filled in."""
-    is_land, land_note = _land_mask(wrf)
-    temperature, temperature_note = _skin_temperature(wrf, is_land, assumptions.sst is not None)
-    variables = {
-        "land_fraction": wrf.surface_variable(is_land, "1"),
-        "surface_temperature": wrf.surface_variable(temperature, "K"),
-    }
-    if "U10" in wrf and "V10" in wrf:
-        variables["wind_speed"] = wrf.surface_variable(np.hypot(wrf["U10"], wrf["V10"]), "m s-1")
-    elif assumptions.wind_speed is None and assumptions.emissivity is None:
-        raise InputError("lacks U10 or V10; keep them when you subset it, or state a wind speed.")
-    notes = [land_note if assumptions.emissivity is None else "", temperature_note]
-    return variables, [note for note in notes if note]
-
-
-def _land_mask(wrf: WrfVariables) -> tuple[np.ndarray, str]:
-    """Return whether each column is land or sea ice, and a note, which may be empty."""
-    note = ""
-    if "LANDMASK" in wrf:
-        is_land = wrf["LANDMASK"] > 0.5
-    elif "XLAND" in wrf:
-        is_land = wrf["XLAND"] < 1.5
-    else:
-        is_land = abs(wrf.air.height_edge[0]) > _MIN_LAND_HEIGHT
-        note = (
-            f"There is no land mask, so land is where the terrain exceeds {_MIN_LAND_HEIGHT:g} m "
-            f"({is_land.mean():.0%} of the columns)."
-        )
-    if "SEAICE" in wrf and (is_sea_ice := wrf["SEAICE"] > 0.5).any():
-        return is_land | is_sea_ice, f"{note} Sea ice is treated as land.".strip()
-    return is_land, note
-
-
-def _skin_temperature(
-    wrf: WrfVariables, is_land: np.ndarray, is_sst_stated: bool
-) -> tuple[Array, str]:
-    """Return the temperature of the surface in K, and a note, which may be empty."""
-    if "TSK" in wrf:
-        return wrf["TSK"], ""
-    air_temperature, source = wrf.air.temperature_edge[0], "the lowest air temperature"
-    if "T2" in wrf:
-        air_temperature, source = wrf["T2"], "the air temperature at 2 m"
-    if "SST" not in wrf or not (wrf["SST"] > 0).any():
-        note = f"There is no SST or skin temperature, so it is {source}."
-        return air_temperature, "" if is_sst_stated else note
-    note = f"There is no skin temperature, so on land it is {source}."
-    return np.where(is_land, air_temperature, wrf["SST"]), note if is_land.any() else ""
+def _undershoot_notes(wrf: WrfVariables) -> list[str]:
+    counts = ", ".join(f"{count:,} in {name}" for name, count in wrf.undershoots.items())
+    return [f"Slightly negative mixing ratios are set to zero: {counts}."] if counts else []

@@ -33,20 +33,23 @@ class Namelist(NamedTuple):
         For each setting, its values by domain, counted from 1. The domain 0 stands for all.
     is_complete : bool
         Whether the run's own file was read, so that a setting left out is known to be the default.
+    version : tuple of int, or None
+        WRF's major and minor version, for a file that has lost the attribute ``TITLE``.
     """
 
     values: dict[str, dict[int, int]]
     is_complete: bool = False
+    version: tuple[int, int] | None = None
 
-    def value(self, name: str, domain: int | None) -> int | None:
-        """Return a setting in one domain, which may be unknown, or None if it is not stated."""
+    def value(self, name: str, domain: int | None = None) -> int | None:
+        """Return a setting in one domain, or None if it is not stated for that domain.
+
+        In an unknown domain, a setting is known only if all domains agree.
+        """
         by_domain = self.values.get(name, {})
-        if len(set(by_domain.values())) > 1 and domain not in by_domain:
-            raise InputError(
-                f"has no GRID_ID among the domains of the namelist, whose {name} differs between "
-                f"them; state the value, as in namelist={{{name!r}: {max(by_domain.values())}}}."
-            )
-        return by_domain.get(domain or 0, next(iter(by_domain.values()), None))
+        candidates = {n for key, n in by_domain.items() if domain is None or key in (0, domain)}
+        # With a physics suite, mp_physics is -1, and only the output records the scheme.
+        return min(candidates) if len(candidates) == 1 and min(candidates) >= 0 else None
 
 
 NamelistLike: TypeAlias = Mapping[str, Any] | str | os.PathLike[str] | Namelist
@@ -63,15 +66,27 @@ def resolve_namelist(namelist: NamelistLike | None) -> Namelist:
             f"namelist={namelist!r} must be a mapping, such as {{'morr_rimed_ice': 0}}, or the "
             "path of the run's namelist.input."
         )
-    values = {}
+    values, version = {}, None
     for key, value in (namelist or {}).items():
-        if (name := str(key).strip().lower()) not in SETTINGS:
+        name = str(key).strip().lower()
+        if name == "wrf_version":
+            if not (version := parse_version(str(value))):
+                raise InputError(f"The namelist's {name} is {value!r}, and must be like '4.5'.")
+        elif name in SETTINGS:
+            values[name] = {0: _checked_value(name, value)}
+        else:
             raise InputError(
                 f"namelist has the setting {key!r}, and those that can be stated are "
-                f"{', '.join(SETTINGS)}. The path of a whole namelist.input is accepted too."
+                f"{', '.join(SETTINGS)} and wrf_version. The path of a whole namelist.input is "
+                "accepted too."
             )
-        values[name] = {0: _checked_value(name, value)}
-    return Namelist(values)
+    return Namelist(values, version=version)
+
+
+def parse_version(text: str, prefix: str = "") -> tuple[int, int] | None:
+    """Return the major and minor version that follow the `prefix` in a text, if any do."""
+    match = re.search(rf"{prefix}(\d+)\.(\d+)", text, re.IGNORECASE)
+    return (int(match[1]), int(match[2])) if match else None
 
 
 def parse_namelist_options(options: Iterable[str]) -> Namelist | None:
@@ -86,7 +101,8 @@ def parse_namelist_options(options: Iterable[str]) -> Namelist | None:
         raise InputError(f"--namelist names {' and '.join(files)}; a run has only one such file.")
     if not files:
         return resolve_namelist(pairs) if pairs else None
-    return Namelist(resolve_namelist(files[0]).values | resolve_namelist(pairs).values, True)
+    stated = resolve_namelist(pairs)
+    return Namelist(resolve_namelist(files[0]).values | stated.values, True, stated.version)
 
 
 def _checked_value(name: str, value: Any) -> int:
@@ -122,9 +138,6 @@ def _read_namelist_file(path: Path) -> Namelist:
             if (name := key.lower()) in SETTINGS:
                 by_domain = dict(enumerate(_integers(name, items), start=int(first or 1)))
                 values[name] = values.get(name, {}) | by_domain
-    # With a physics suite, mp_physics is -1 or left out, and only the output records it.
-    if "mp_physics" in values:
-        values["mp_physics"] = {key: n for key, n in values["mp_physics"].items() if n >= 0}
     return Namelist(values, is_complete=True)
 
 
