@@ -19,6 +19,7 @@ from radtran.io.atomic_write import write_atomically
 from radtran.io.compression import decompressed_path, first_bytes
 from radtran.io.library_lock import LIBRARY_LOCK
 from radtran.io.netcdf3_header import expected_file_size
+from radtran.io.netcdf_handles import open_handle
 
 FORMAT_VERSIONS = {"scene": 1, "simulation": 1, "swath": 1, "retrieval": 1, "database": 1}
 """The newest format version of each kind of file, which is the one that is written."""
@@ -193,16 +194,28 @@ def open_lazily(path: str | os.PathLike[str], **options: Any) -> xr.Dataset:
 
     The `options` are those of `xarray.open_dataset`. Use `open_checked` first, for its checks.
     """
-    options |= {"engine": "netcdf4", "lock": LIBRARY_LOCK}
+    name = os.fspath(Path(path).absolute())
+    manager = xr.backends.CachingFileManager(open_handle, name, mode="r", lock=LIBRARY_LOCK)  # type: ignore[arg-type]
     with LIBRARY_LOCK:
+        store = xr.backends.NetCDF4DataStore(manager, mode="r", lock=LIBRARY_LOCK)
         try:
-            return xr.open_dataset(Path(path), **options)
-        except ValueError:  # times such as "months since", which climatologies have, stay numbers
-            options["decode_times"] = False
-        try:
-            return xr.open_dataset(Path(path), **options)
-        except ValueError as error:
-            raise InputError(f"cannot be decoded ({str(error).splitlines()[0]}).") from None
+            dataset = _decode(store, options)
+        except BaseException:
+            store.close()
+            raise
+    dataset.encoding["source"] = name
+    return dataset
+
+
+def _decode(store: Any, options: dict[str, Any]) -> xr.Dataset:
+    try:
+        return xr.open_dataset(store, engine="store", **options)
+    except ValueError:  # times such as "months since", which climatologies have, stay numbers
+        undecoded: dict[str, Any] = options | {"decode_times": False}
+    try:
+        return xr.open_dataset(store, engine="store", **undecoded)
+    except ValueError as error:
+        raise InputError(f"cannot be decoded ({str(error).splitlines()[0]}).") from None
 
 
 def _storage_chunks(shape: tuple[int, ...]) -> tuple[int, ...]:
