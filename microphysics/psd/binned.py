@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Self
 
@@ -11,21 +12,28 @@ import xarray as xr
 from microphysics.fall_speed import Atlas73, FallSpeed
 from microphysics.mass_spectrum import BinnedSpectrum, MonodisperseSpectrum
 from microphysics.measures import AIR_DENSITY, SEA_LEVEL_AIR
-from microphysics.psd import disdrometer
 from microphysics.psd.base import SizeDistribution
+from microphysics.psd.disdrometer import DisdrometerRecord, Limits, sensor_named
+from microphysics.psd.disdrometer_netcdf import read_netcdf
+from microphysics.psd.disdrometer_text import read_limits, read_text
 from microphysics.psd.method_of_moments import fit_gamma_to_moments
 from microphysics.psd.normalized_gamma import NormalizedGamma
+from microphysics.psd.size_dimension import check_size_dimensions, is_size_dimension
 from radtran import InputError, Measure, Parameter
 from radtran.core import (
     Array,
+    AssumptionWarning,
     Layout,
     Quantity,
+    counting_bad_values,
     describe,
     fields_of,
     prefix_errors_with,
     require_kind,
     split_unit,
+    warn,
 )
+from radtran.io import netcdf
 from radtran.numerics import Values
 
 _BIN_LIMIT = Measure("mm", 0, 200)
@@ -48,8 +56,8 @@ class Binned(SizeDistribution):
     ----------
     number_density : quantity
         N(D) in a unit such as m⁻⁴, or the number concentration of each bin in one such as m⁻³,
-        along a dimension ``bin``. It may vary by column and layer. A plain array is (bin,) or
-        (spectrum, bin).
+        along a dimension ``bin``, or along that of the limits. It may vary by column and layer. A
+        plain array is (bin,) or (spectrum, bin).
     lower : quantity
         The lower limits of the bins, (bin,), in increasing order. Without `upper`, it holds all
         their edges, and so one value more.
@@ -71,21 +79,35 @@ class Binned(SizeDistribution):
     def __init__(
         self, number_density: Quantity, lower: Quantity, upper: Quantity | None = None
     ) -> None:
+        limit_dims = _named_dimensions(lower, upper)
         lower, upper = _check_bin_limits(lower, upper)
-        numbers = _label_bin_dimension(number_density, "Binned.number_density", lower.size)
+        numbers = _label_bin_dimension(
+            number_density, "Binned.number_density", lower.size, limit_dims
+        )
         if _CONCENTRATION.accepts(numbers.attrs.get("units", "1")):
             per_bin = _CONCENTRATION.take(numbers, "Binned.number_density")
             numbers = (1000 * per_bin / (upper - lower)).assign_attrs(units="m-4")
         self.set_field("number_density", numbers)
         self.set_field("lower", lower)
         self.set_field("upper", upper)
+        self.__dict__["_limit_dims"] = limit_dims
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed, which is built and checked like a new one.
 
         :meta private:
         """
-        return type(self)(**fields_of(self) | changes)
+        fields = fields_of(self)
+        if unknown := [name for name in changes if name not in fields]:
+            super().replace(**{unknown[0]: None})  # refuses it as any part does
+        return type(self)(**fields | changes)
+
+    def check_species(self, label: str, arrays: Mapping[str, xr.DataArray]) -> None:
+        """Refuse a parameter of the species that varies from bin to bin.
+
+        :meta private:
+        """
+        check_size_dimensions(label, arrays, self.lower.size, self.__dict__.get("_limit_dims", ()))
 
     @classmethod
     def from_counts(
@@ -134,12 +156,13 @@ class Binned(SizeDistribution):
             If drops were counted in a bin for which the fall speed is zero.
         """
         require_kind("fall_speed", fall_speed, FallSpeed, "Atlas73()")
+        limit_dims = _named_dimensions(lower, upper)
         lower, upper = _check_bin_limits(lower, upper)
+        counts = _label_bin_dimension(counts, "counts", lower.size, limit_dims)
+        area = _label_bin_dimension(area, "area", lower.size, limit_dims, column_dims=counts.dims)
         inputs = {
-            "counts": _COUNT.take(_label_bin_dimension(counts, "counts", lower.size), "counts"),
-            "area": _AREA.take(
-                _label_bin_dimension(area, "area", lower.size, allow_scalar=True), "area"
-            ),
+            "counts": _COUNT.take(counts, "counts"),
+            "area": _AREA.take(area, "area"),
             "interval": _INTERVAL.take(interval, "interval"),
             "air_density": AIR_DENSITY.take(air_density, "air_density"),
         }
@@ -153,36 +176,100 @@ class Binned(SizeDistribution):
             )
         speed = speed.where(speed > 0, 1) * fall_speed.air_density_correction(inputs["air_density"])
         sample_volume = inputs["area"] * inputs["interval"] * speed
-        return cls((inputs["counts"] / sample_volume).assign_attrs(units="m-3"), lower, upper)
+        binned = cls((inputs["counts"] / sample_volume).assign_attrs(units="m-3"), lower, upper)
+        binned.__dict__["_limit_dims"] = limit_dims
+        return binned
 
     @classmethod
     def from_disdrometer(
         cls,
-        path: str | PathLike[str],
-        limits: str | PathLike[str] | tuple[Quantity, Quantity],
+        path: str | PathLike[str] | xr.Dataset,
+        limits: str | PathLike[str] | tuple[Quantity, Quantity] | None = None,
+        *,
+        sensor: str | None = None,
+        columns: Sequence[str] | Sequence[int] | slice | None = None,
         **options: Any,
     ) -> Self:
-        """Read a table of drop counts, with a row for each spectrum and a column for each bin.
+        """Read the spectra of a disdrometer from text or netCDF.
+
+        A text table has a row for each spectrum and a column of counts for each bin. The files of
+        the RD-80's software, of NASA's APUs, of ARM and of Cloudnet need no other argument. An
+        argument that is given takes the place of what the file states.
 
         Parameters
         ----------
-        path : str or path-like
-            The text file of counts. A time or a label may precede the counts of each row.
-        limits : str, path-like or tuple of quantity
+        path : str, path-like or xarray.Dataset
+            The file, or an open netCDF file.
+        limits : str, path-like or tuple of quantity, optional
             The limits of the bins as (lower, upper), or a file that holds them as two rows or two
-            columns. The file is in mm, unless its heading states another unit.
+            columns. That file is in mm, unless its heading states another unit.
+        sensor : {"RD-80", "Parsivel", "APU"}, optional
+            The instrument, which gives the limits of the bins and the sampling area.
+        columns : sequence of str, sequence of int or slice, optional
+            The columns of a text table that hold the counts, by heading or by position from 0. By
+            default they are those with numbered headings, such as ``n1`` to ``n20``, or else all
+            that follow a time or a label.
         **options : dict
-            The keyword arguments of `from_counts`, of which ``area`` and ``interval`` are required.
+            The keyword arguments of `from_counts`, such as ``area`` and ``interval``.
 
         Returns
         -------
         Binned
-            The distribution, whose ``number_density`` is in m⁻⁴ on (spectrum, bin).
+            The distribution, whose ``number_density`` is in m⁻⁴ on (spectrum, bin), with the
+            coordinate ``time`` if the file has times. Fitted gamma distributions are evaluated on
+            `limits`, by default on bins of 0.05 mm up to 8 mm.
+
+        Raises
+        ------
+        UnknownFormatError
+            If the file holds no drop spectra.
+        InputError
+            If neither the file nor the arguments give the limits, the area or the interval.
+
+        Warns
+        -----
+        AssumptionWarning
+            If the interval is inferred from the times, the sensor from the layout of a table, or
+            the order of the axes of size and speed from the particles; or if the measured speeds
+            are not those of rain.
+        BadValuesWarning
+            If a few cells are not counts. Their spectra are NaN.
         """
-        lower, upper = (
-            _check_bin_limits(*limits) if isinstance(limits, tuple) else _read_bin_limits(limits)
-        )
-        return cls.from_counts(disdrometer.read_counts(path, lower.size), lower, upper, **options)
+        options = {name: value for name, value in options.items() if value is not None}
+        known = None if sensor is None else sensor_named(sensor)
+        bins: Limits | None = known.limits if known else None
+        if limits is not None:
+            is_pair = isinstance(limits, tuple | list)
+            bins = _check_bin_limits(*limits) if is_pair else _read_bin_limits(limits)
+        source = netcdf.source_name(path)
+        with counting_bad_values(source):
+            if not (isinstance(path, xr.Dataset) or netcdf.is_netcdf(path)):
+                record = read_text(path, bins[0].size if bins else None, columns)
+            elif columns is None:
+                record = read_netcdf(path, bins, bool(known) or "area" in options)
+            else:
+                raise InputError(f"{source}: is netCDF, which has no columns; leave them out.")
+            record.limits = bins or record.limits
+            record.area = known.area if known else record.area
+            return cls._from_record(record, options, source)
+
+    @classmethod
+    def _from_record(cls, record: DisdrometerRecord, options: dict[str, Any], source: str) -> Self:
+        """Build the distribution from what a file holds, and the user's `options`."""
+        with prefix_errors_with(source):
+            if record.limits is None:
+                raise InputError("does not state the limits of its bins; give limits or sensor.")
+            lower, upper = _check_bin_limits(*record.limits)
+            if (bin_count := record.spectra.sizes["bin"]) != lower.size:
+                raise InputError(f"has {bin_count} bins, and the limits are those of {lower.size}.")
+            if record.is_density:
+                if options:
+                    warn(f"{source}: holds N(D) and not counts, so {', '.join(options)} is unused.")
+                return cls(record.spectra, lower, upper)
+            options = _sampling_options(record, options, source)
+        if record.measured_speed is not None and "fall_speed" not in options:
+            _warn_of_slow_particles(record, (lower + upper) / 2, source)
+        return cls.from_counts(record.spectra, lower, upper, **options)
 
     def fit(self) -> NormalizedGamma:
         """Fit a normalised gamma distribution to each spectrum, by the method of moments.
@@ -256,8 +343,58 @@ class Binned(SizeDistribution):
         return [f"number_density={describe(self.number_density)}", span]
 
 
+def _interval_from_times(spectra: xr.DataArray, source: str) -> str:
+    """Return the commonest step between the times of spectra, and warn that it was assumed."""
+    times = spectra.coords["time"].values if "time" in spectra.coords else np.empty(0, "M8[s]")
+    steps = np.diff(np.unique(times[~np.isnat(times)])) / np.timedelta64(1, "s")
+    if not steps.size:
+        raise InputError('does not state its sampling interval; give one, as in interval="1 min".')
+    values, frequencies = np.unique(steps, return_counts=True)
+    interval = f"{values[frequencies.argmax()]:g} s"
+    warn(
+        f"{source}: does not state its sampling interval, so the commonest step between its times "
+        f"is used, {interval}. State it as interval.",
+        AssumptionWarning,
+    )
+    return interval
+
+
+def _sampling_options(
+    record: DisdrometerRecord, options: dict[str, Any], source: str
+) -> dict[str, Any]:
+    """Return the arguments of `Binned.from_counts`: the user's, and else those of the file."""
+    if "interval" in options and record.interval is not None:
+        stated, own = (
+            _INTERVAL.take(x, "interval") for x in (options["interval"], record.interval)
+        )
+        if stated.size == 1 and (abs(own / stated - 1) > 0.05).any():
+            warn(
+                f"{source}: states sampling intervals other than the {float(stated):g} s that was "
+                "given, and is used. Leave out interval to use the file's."
+            )
+    options = {"area": record.area, "interval": record.interval} | options
+    if options["area"] is None:
+        raise InputError('does not state its sampling area; give one, as in area="50 cm^2".')
+    if options["interval"] is None:
+        options["interval"] = _interval_from_times(record.spectra, source)
+    return options
+
+
+def _warn_of_slow_particles(record: DisdrometerRecord, center: xr.DataArray, source: str) -> None:
+    """Warn if over a tenth of the particles' volume fell at under half the speed of raindrops."""
+    rain_speed = _RAINDROP_SPEED.sea_level_speed(MonodisperseSpectrum(center.values))
+    volume = record.spectra * center**3
+    is_slow = record.measured_speed < center.copy(data=rain_speed / 2)
+    if volume.where(is_slow).sum() > 0.1 * volume.sum():
+        warn(
+            f"{source}: many particles fell far more slowly than raindrops, as snow does, but N(D) "
+            "is computed with the speed of raindrops. State their fall_speed.",
+            AssumptionWarning,
+        )
+
+
 def _read_bin_limits(path: str | PathLike[str]) -> tuple[xr.DataArray, xr.DataArray]:
-    lower, upper = disdrometer.read_limits(path)
+    lower, upper = read_limits(path)
     with prefix_errors_with(path):
         return _check_bin_limits(lower, upper)
 
@@ -282,10 +419,25 @@ def _check_bin_limits(lower: Quantity, upper: Quantity | None) -> tuple[xr.DataA
     return low, high
 
 
+def _named_dimensions(*limits: Quantity | None) -> tuple[Hashable, ...]:
+    """Return the dimensions of those limits that are DataArrays, but for xarray's default name."""
+    arrays = [limit for limit in limits if isinstance(limit, xr.DataArray)]
+    return tuple(dim for array in arrays for dim in array.dims if dim != "dim_0")
+
+
 def _label_bin_dimension(
-    value: Quantity, label: str, bin_count: int, allow_scalar: bool = False
+    value: Quantity,
+    label: str,
+    bin_count: int,
+    limit_dims: Collection[Hashable],
+    column_dims: Collection[Hashable] | None = None,
 ) -> Any:
-    """Give a value the dimension ``bin``, without a coordinate: the limits identify the bins."""
+    """Give a value the dimension ``bin``, without a coordinate: the limits identify the bins.
+
+    A dimension of the limits, or another of sizes, is renamed. With `column_dims`, which are never
+    renamed, the value need not vary by bin.
+    """
+    allow_scalar = column_dims is not None
     if not isinstance(value, xr.DataArray):
         magnitude, unit = split_unit(value, label)
         if allow_scalar and np.ndim(magnitude) == 0:
@@ -295,6 +447,15 @@ def _label_bin_dimension(
     elif hasattr(value.data, "magnitude"):
         magnitude, unit = split_unit(value, label)
         value = value.copy(data=magnitude).assign_attrs(units=unit)
+    size_dims = [
+        dim
+        for dim, size in value.sizes.items()
+        if size == bin_count
+        and dim not in (column_dims or ())
+        and (dim in limit_dims or is_size_dimension(dim))
+    ]
+    if "bin" not in value.dims and len(size_dims) == 1:
+        value = value.rename({size_dims[0]: "bin"})
     if value.sizes.get("bin", bin_count if allow_scalar else 0) != bin_count:
         raise InputError(
             f"{label} has the dimensions {dict(value.sizes)}; it needs one named 'bin', "

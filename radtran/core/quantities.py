@@ -45,9 +45,10 @@ _WORDS = {
     **dict.fromkeys(["k", "kelvin", "kelvins"], "K"),
     **dict.fromkeys(["mb", "mbs", "mbar", "hpa"], "hPa"),
     **dict.fromkeys(["kt", "kts"], "knot"),
-    **dict.fromkeys(["m", "gpm", "mgp"], "m"),
+    **dict.fromkeys(["m", "gpm", "mgp", "mtr", "mtrs"], "m"),
     **dict.fromkeys(["gm", "gms"], "g"),
     **dict.fromkeys(["number", "drops", "particles"], "1"),
+    "dgr": "degree",
     "gpdam": "dam",
     "gpkm": "km",
     "pa": "Pa",
@@ -79,7 +80,7 @@ _GROUND_LEVEL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(
-    r"^geopotential[ _]|[ _](?:of[ _])?(?:liquid[ _])?water(?:[ _]equivalent)?$|[ _]w\.?e\.?$",
+    r"^geopotential[ _]|[ _](?:of[ _])?(?:liquid[ _])?water(?:[ _]equivalent)?$|[ _]w\.?e\.?$|_scale$",
     re.IGNORECASE,
 )
 _MISSING_SPACE = re.compile(r"\b(k?g(?=m|kg)|m(?=s)|mm(?=h))(?=(?:m|kg|s|hr?)[*^]*-\d)")  # "ms-1"

@@ -25,8 +25,8 @@ from radtran.io.atomic_write import check_destination, write_atomically
 from radtran.io.cache import load_or_build
 from radtran.io.column_headings import Column, Headings, normalize_heading
 from radtran.io.compression import decompressed_path, first_bytes, is_compressed
-from radtran.io.delimited_text import Table, is_missing
-from radtran.io.header_search import find_header
+from radtran.io.delimited_text import Table, is_missing, is_number
+from radtran.io.header_search import find_header, find_table
 from radtran.io.headerless_csv import find_numeric_table
 from radtran.io.incremental_netcdf import Where
 from radtran.io.library_lock import LIBRARY_LOCK
@@ -46,11 +46,13 @@ __all__ = [
     "decompressed_path",
     "find_header",
     "find_numeric_table",
+    "find_table",
     "find_variable",
     "first_bytes",
     "incremental_netcdf",
     "is_compressed",
     "is_missing",
+    "is_number",
     "known_names",
     "load_or_build",
     "netcdf",

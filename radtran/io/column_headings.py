@@ -107,6 +107,10 @@ class Headings:
         """Return our names for those cells of a header that are recognised."""
         return [heading.name for heading in map(self._parse_heading, header) if heading]
 
+    def locate(self, header: Sequence[str]) -> dict[str, Column]:
+        """Return the recognised columns of a header by name."""
+        return self._locate_columns(header, [""] * len(header))
+
     def _measure_of(self, name: str) -> Measure | None:
         return self.measures.get(name, self.own_measure)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from radtran.core.exceptions import InputError
+from radtran.core.exceptions import UnknownFormatError
 from radtran.io.delimited_text import (
     DELIMITERS,
     HEADER_SEARCH_LINES,
@@ -63,7 +63,7 @@ def find_numeric_table(lines: Sequence[str]) -> tuple[Table, int]:
                 )
                 header = [f"{n}" for n in range(1, max(len(cells), width) + 1)]
                 return read_rows(lines, index, header, delimiter, has_header=False), label_count
-    raise InputError("holds no table of numbers.")
+    raise UnknownFormatError("holds no table of numbers.")
 
 
 def _is_numeric(cell: str) -> bool:

@@ -47,9 +47,16 @@ NAMES: dict[str, Names] = {
     "longitude": Names("degree", "longitude lon", "long lons lng xlong nav_lon", "longitude"),
     "time": Names(
         None, "valid_time time datetime launch_time",
-        "release_time validUTC valid timestamp utc_time", "time",
+        "release_time validUTC valid timestamp utc_time hh:mm:ss hh:mm", "time",
     ),
     "date": Names(None, "date", "yyyy-mm-dd"),
+    "year": Names(None, "year", "yyyy yr"),
+    "month": Names(None, "month", "mon mo"),
+    "day": Names(None, "day", "dd"),
+    "day_of_year": Names(None, "day_of_year", "doy jday julian_day"),
+    "hour": Names(None, "hour", "hh hr"),
+    "minute": Names(None, "minute", "min mn"),
+    "second": Names(None, "second", "ss sec"),
     "elapsed_time": Names("s", "elapsed_time", "elapsed etime flight_time time_since_launch"),
     "station": Names(
         None, "station station_id site", "station_name station_number stid stn wmo wmo_id"
@@ -60,7 +67,7 @@ NAMES: dict[str, Names] = {
     # The air
     "pressure": Names(
         "Pa", "pressure air_pressure pres press p",
-        "pressure_level isobaricInhPa plev prs baro barometric_pressure", "air_pressure",
+        "pressure_level isobaricInhPa plev prs baro bar_pres barometric_pressure", "air_pressure",
         "level lev levels isobaric",
     ),
     "height": Names(
@@ -88,7 +95,7 @@ NAMES: dict[str, Names] = {
     ),
     "relative_humidity": Names(
         "%", "relative_humidity humidity relh rh", "rel_hum rhum hur hum", "relative_humidity",
-        "r",
+        "r u hu",
     ),
     "mixing_ratio": Names(
         _MASS_RATIO, "mixing_ratio mixr", "water_vapor_mixing_ratio wvmr wvmr_mass mr",
@@ -196,11 +203,13 @@ NAMES: dict[str, Names] = {
         "dBZ", "reflectivity radar_reflectivity", "", "equivalent_reflectivity_factor", "z"
     ),
     # Disdrometers
-    "drop_counts": Names("1", "num_drop data_raw raw_spectrum raw_drop_number", "counts"),
+    "drop_counts": Names("1", "num_drop data_raw raw_spectrum raw_drop_number", "num_drops counts"),
     "number_density": Names(
-        "m-3 mm-1", "nd number_density_drops", "number_density number_concentration"
+        "m-3 mm-1", "nd number_density_drops", "num_density number_density number_concentration"
     ),
-    "diameter": Names("mm", "diameter mean_diam_drop_class particle_size diameter_bin_center"),
+    "diameter": Names(
+        "mm", "diameter mean_diam_drop_class particle_size diameter_bin_center", "drop_diameter"
+    ),
     "diameter_width": Names(
         "mm", "diameter_spread delta_diam class_size_width diameter_bin_width"
     ),
@@ -208,8 +217,8 @@ NAMES: dict[str, Names] = {
     "fall_speed": Names(
         "m s-1", "fall_vel velocity raw_fall_velocity velocity_bin_center", "fall_velocity"
     ),
-    "sampling_area": Names("m2", "sampling_area effective_area"),
-    "sampling_interval": Names("s", "interval sample_interval sampling_interval"),
+    "sampling_area": Names("m2", "sampling_area effective_area", "nominal_area"),
+    "sampling_interval": Names("s", "interval sample_interval sampling_interval", "sample_int"),
     "normalized_intercept": Names("m-3 mm-1", "norm_num_concen", "nw"),
     "mass_weighted_diameter": Names("mm", "mass_weighted_mean_diameter", "dm"),
     "gamma_shape": Names("1", "gammapsd_shape", "mu"),
