@@ -6,6 +6,7 @@ In reading order:
 - `compression`: gzipped and zipped files, read as if they were plain.
 - `library_lock`: the lock for the netCDF and HDF libraries.
 - `netcdf`: reading and writing netCDF, and the kinds and versions of our own files.
+- `netcdf_handles`: opening a netCDF-4 file that is open already.
 - `netcdf3_header`: detecting a truncated classic netCDF file.
 - `incremental_netcdf`: writing a netCDF file that is larger than memory.
 - `serialization`: saving and loading a scene.
@@ -24,7 +25,7 @@ from radtran.io import cache, incremental_netcdf, netcdf, serialization
 from radtran.io.atomic_write import check_destination, write_atomically
 from radtran.io.cache import load_or_build
 from radtran.io.column_headings import Column, Headings, normalize_heading
-from radtran.io.compression import decompressed_path, first_bytes, is_compressed
+from radtran.io.compression import decompressed_path, first_bytes, is_compressed, zip_members
 from radtran.io.delimited_text import Table, is_missing, is_number
 from radtran.io.header_search import find_header, find_table
 from radtran.io.headerless_csv import find_numeric_table
@@ -62,4 +63,5 @@ __all__ = [
     "recognize_name",
     "serialization",
     "write_atomically",
+    "zip_members",
 ]
