@@ -13,15 +13,20 @@ Examples
 """
 
 import importlib
+import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+from rainscene.hidden_packages import require_unhidden
 
 # The module from which each name is imported. A test holds this equal to their ``__all__``.
 _EXPORTS = {
     "radtran": """
-        Air Atmosphere Eddington GasModel InputError InputWarning Liebe85 Measure Medium
-        MeltingLayerWarning MissingDataWarning ModelRangeWarning Multistream NoOverlapWarning Optics
-        OptionalParameter Parameter Part Rosenkranz98 Scene SmallSampleWarning Solver Species
-        SupersededNameWarning Surface units UnitsError WindRangeWarning
+        Air AssumptionWarning Atmosphere BadValuesWarning Eddington GasModel InputError InputWarning
+        Liebe85 Measure Medium MeltingLayerWarning MissingDataWarning ModelRangeWarning Multistream
+        NoOverlapWarning Optics OptionalParameter Parameter Part Rosenkranz98 Scene
+        SmallSampleWarning Solver Species SupersededNameWarning Surface units UnitsError
+        UnknownFormatError WindRangeWarning
     """,
     "microphysics": """
         Atlas73 Awaka Binned BinnedSpectrum Bruggeman CloudIce CloudWater Exponential FallSpeed
@@ -50,6 +55,10 @@ _EXPORTS = {
 }
 _MODULE_BY_NAME = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
+# The command checks for itself, without a traceback. "-m" is its name while Python is finding it.
+if Path(sys.argv[0] if sys.argv else "").stem not in ("-m", "rainscene"):
+    require_unhidden()
+
 if TYPE_CHECKING:  # Editors and type checkers see ordinary imports, and so catch a misspelt name.
     from instruments import *  # noqa: F403
     from microphysics import *  # noqa: F403
@@ -67,6 +76,7 @@ else:
             return importlib.import_module("importlib.metadata").version("rainscene")
         if name not in _MODULE_BY_NAME:
             raise AttributeError(f"module 'rainscene' has no attribute {name!r}")
+        require_unhidden()  # the path may have changed since the import
         globals()[name] = getattr(importlib.import_module(_MODULE_BY_NAME[name]), name)
         return globals()[name]
 

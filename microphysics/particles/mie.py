@@ -1,10 +1,11 @@
 """Absorption and scattering by homogeneous spheres, by Mie theory as implemented in miepython."""
 
+import contextlib
 import functools
 import importlib.metadata
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,9 +47,9 @@ def mass_coefficients(
     refractive_index, size_parameter = np.broadcast_arrays(
         np.sqrt(permittivity).conj(), math.pi * diameter * frequency / LIGHT_SPEED
     )
-    efficiency_routine = load_efficiency_routine()
+    efficiency_routine = load_routines().efficiencies
     pairs = zip(refractive_index.ravel().tolist(), size_parameter.ravel().tolist(), strict=True)
-    mie_results = np.array([efficiency_routine(m, x, 0, True) for m, x in pairs]).reshape(
+    mie_results = np.array([efficiency_routine(m, x) for m, x in pairs]).reshape(
         *size_parameter.shape, 4
     )
     extinction, scattering, backscatter, asymmetry = np.moveaxis(mie_results, -1, 0)
@@ -86,15 +87,15 @@ def _phase_matrix_series(
     size_parameter = np.maximum(size_parameter, _RAYLEIGH_SIZE_PARAMETER)
     multipoles = size_parameter + 4.05 * np.cbrt(size_parameter) + 3
     angle_counts = 8 * np.ceil((multipoles + orders / 2 + 1) / 8).astype(int)
-    series, amplitude_routine = np.empty((*size_parameter.shape, 3 * orders)), _load_routines()[1]
+    series = np.empty((*size_parameter.shape, 3 * orders))
+    amplitude_routine = load_routines().amplitudes
     for count in np.unique(angle_counts):
         has_count, cosine = angle_counts == count, np.polynomial.legendre.leggauss(count)[0]
         pairs = zip(
             refractive_index[has_count].tolist(), size_parameter[has_count].tolist(), strict=True
         )
-        s1, s2 = np.array([amplitude_routine(m, x, cosine, 0) for m, x in pairs]).swapaxes(0, 1)
-        vertical, horizontal = abs(s2) ** 2 + 1e-200, abs(s1) ** 2 + 1e-200
-        elements = vertical + horizontal, vertical - horizontal, 2 * (s2 * s1.conj()).real
+        s1, s2 = np.array([amplitude_routine(m, x, cosine) for m, x in pairs]).swapaxes(0, 1)
+        elements = _phase_matrix_elements(s1, s2)
         series[has_count] = expand_phase_matrix(*elements, orders).reshape(len(s2), -1)
     return series
 
@@ -104,28 +105,55 @@ def _cache_recipe() -> str:
     return f"per-mass coefficients 1, miepython {importlib.metadata.version('miepython')}"
 
 
-def load_efficiency_routine() -> Callable[[complex, float, int, bool], tuple[float, ...]]:
-    """Return miepython's routine for one sphere, to be called as ``routine(m, x, 0, True)``.
+class MieRoutines(NamedTuple):
+    """miepython's routines for one sphere, of the refractive index m and the size parameter x.
 
-    From the refractive index m and the size parameter x, it gives the efficiencies of extinction,
-    scattering and backscattering, and the asymmetry parameter.
+    ``efficiencies(m, x)`` gives those of extinction, scattering and backscattering, and the
+    asymmetry parameter. ``amplitudes(m, x, cosine)`` gives S₁ and S₂ at the scattering angles.
     """
-    return _load_routines()[0]
+
+    efficiencies: Callable[[complex, float], Any]
+    amplitudes: Callable[[complex, float, Array], Any]
 
 
 @functools.cache
-def _load_routines() -> tuple[Any, Any]:
-    """Return miepython's compiled routines for the efficiencies and the scattering amplitudes.
+def load_routines() -> MieRoutines:
+    """Return miepython's compiled routines if they agree with its public ones, or else those.
 
-    They are some 30 times faster than its defaults. Its public switch is an environment variable
-    read at import, which would change the user's own miepython, and fail if the user had
-    imported it first.
+    The compiled ones are some 30 times faster, but private. The public switch to them is an
+    environment variable read at import, which would change the user's own miepython, and fail if
+    the user had imported it first.
     """
     announce("loading miepython's compiled routines")
     import miepython
 
-    try:
+    public = MieRoutines(
+        miepython.efficiencies_mx, functools.partial(miepython.S1_S2, norm="wiscombe")
+    )
+    # A private routine may be renamed or take other arguments, or numba may have no cache for it.
+    with contextlib.suppress(Exception):
         from miepython.mie_jit import _S1_S2_nb, _single_sphere_nb
-    except (ImportError, RuntimeError):  # renamed, or numba has nowhere to keep them
-        return miepython.single_sphere, lambda m, x, mu, _: miepython.S1_S2(m, x, mu, "wiscombe")
-    return _single_sphere_nb, _S1_S2_nb
+
+        compiled = MieRoutines(
+            lambda m, x: _single_sphere_nb(m, x, 0, True),
+            lambda m, x, cosine: _S1_S2_nb(m, x, cosine, 0),
+        )
+        if np.allclose(_trial_results(compiled), _trial_results(public), rtol=1e-6, atol=0):
+            return compiled
+    announce("miepython's compiled routines cannot be used, so scattering tables take longer")
+    return public
+
+
+def _trial_results(routines: MieRoutines) -> Array:
+    """Return all that is used of both routines, for a small and a large drop of water."""
+    results = []
+    for x in (0.01, 2.0):
+        s1, s2 = routines.amplitudes(5 - 2.5j, x, np.array([-0.8, 0.3]))
+        results += [routines.efficiencies(5 - 2.5j, x), *_phase_matrix_elements(s1, s2)]
+    return np.concatenate(results)
+
+
+def _phase_matrix_elements(s1: ComplexArray, s2: ComplexArray) -> tuple[Array, Array, Array]:
+    """Return the three elements of a sphere's phase matrix that act on V, H and U, unnormalised."""
+    vertical, horizontal = abs(s2) ** 2 + 1e-200, abs(s1) ** 2 + 1e-200
+    return vertical + horizontal, vertical - horizontal, 2 * (s2 * s1.conj()).real

@@ -16,6 +16,7 @@ What they share:
 - ``options``: the arguments and options of several commands.
 - ``choices``: the instruments and gas models by name.
 - ``messages``: the printing of errors, warnings and notes.
+- ``transliteration``: plain spellings for streams that are not UTF-8.
 - ``summaries``: the wording of results, and their tables.
 - ``outputs``: the checking and writing of output files.
 - ``batches``: one command over many files.
@@ -40,6 +41,8 @@ from rainscene.cli import (
     retrieve_radiometer,
     simulate,
 )
+from rainscene.cli.transliteration import transliterate_standard_streams
+from rainscene.hidden_packages import require_unhidden
 
 _TYPER_SETTINGS: dict[str, Any] = {
     "add_completion": False,
@@ -104,10 +107,16 @@ def _program(
     Write each physical quantity with its unit, as in 300K, 7m/s or 4.5km. For a first result that
     needs no input file, run "rainscene demo".
     """
+    try:
+        require_unhidden()
+    except ImportError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
 
 
 def main() -> None:
     """Run the ``rainscene`` command on the arguments of this process."""
     # A batch system ends a job by SIGTERM, which would otherwise leave temporary files behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    transliterate_standard_streams()
     app(prog_name="rainscene")

@@ -32,14 +32,14 @@ def job_mapper(scheduler: str | None, workers: int | None) -> Iterator[Mapper]:
     here, and the job of a worker that dies is run again.
     """
     from radtran import InputError
-    from radtran.core import require_extra
+    from radtran.core import require_package
 
     if scheduler is None and workers is None:
         yield map
         return
     if scheduler is not None and workers is not None:
         raise InputError("Give either --scheduler or --workers, not both.")
-    require_extra("distributed", "--workers" if workers else "--scheduler", "dask")
+    require_package("distributed", "--workers" if workers else "--scheduler")
     import distributed
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)

@@ -80,9 +80,12 @@ def _bulk_optics(eps: complex, frequency: float, parameters: dict[str, float]) -
     concentration = (
         concentration * content / (concentration * density * math.pi / 6 * diameter**3).sum()
     )
-    mie_sphere, refractive_index = mie.load_efficiency_routine(), complex(np.sqrt(eps).conjugate())
+    mie_sphere, refractive_index = (
+        mie.load_routines().efficiencies,
+        complex(np.sqrt(eps).conjugate()),
+    )
     efficiencies = np.array(
-        [mie_sphere(refractive_index, math.pi * d / wavelength, 0, True) for d in diameter]
+        [mie_sphere(refractive_index, math.pi * d / wavelength) for d in diameter]
     )
     efficiencies[:, 3] *= efficiencies[:, 1]
     extinction, scattering, backscatter, weighted_asymmetry = (
