@@ -8,6 +8,8 @@ In reading order:
 - `standard`: the six AFGL standard atmospheres.
 - `parametric`: the rain-free atmosphere of Kummerow et al. (2011), Eqs. 1 and 2.
 - `upper_air`: the air above the top of a sounding or a model.
+- `levels`: from a model's levels to layers, cut at the ground.
+- `level_arguments`: the arguments of `Atmosphere.from_levels`, as plain arrays.
 - `soundings`: from one sounding's reported levels to layers.
 - `sounding_files`: from a file of soundings to columns of air, with notes on what was filled in.
 - `refinement`: layers subdivided at the boundaries of a species or a melting layer.
@@ -15,6 +17,12 @@ In reading order:
 
 from radtran.atmosphere.atmosphere import DEFAULT_GAS
 from radtran.atmosphere.layers import edge_temperatures, hydrostatic_pressure, midpoints
+from radtran.atmosphere.levels import (
+    LEVEL_MEASURES,
+    Ground,
+    LayeredLevels,
+    height_from_geopotential,
+)
 from radtran.atmosphere.parametric import zonal_lapse_rate
 from radtran.atmosphere.sounding_files import read_soundings
 from radtran.atmosphere.standard import STANDARD_ATMOSPHERES, nearest_standard_atmosphere
@@ -28,10 +36,14 @@ from radtran.atmosphere.upper_air import (
 __all__ = [
     "ADDED_LAYERS",
     "DEFAULT_GAS",
+    "LEVEL_MEASURES",
     "STANDARD_ATMOSPHERES",
+    "Ground",
+    "LayeredLevels",
     "choose_upper_air",
     "edge_temperatures",
     "extend_with_standard_atmosphere",
+    "height_from_geopotential",
     "hydrostatic_pressure",
     "midpoints",
     "nearest_standard_atmosphere",

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +10,13 @@ import xarray as xr
 
 from radtran.atmosphere import checks, parametric, standard
 from radtran.atmosphere.layers import Air, edge_temperatures
+from radtran.atmosphere.level_arguments import layers_from_arguments
 from radtran.atmosphere.sounding_files import read_soundings
 from radtran.core.arrays import Array
+from radtran.core.bad_values import counting_bad_values
 from radtran.core.broadcasting import Layout
 from radtran.core.checks import require_choice, require_optional
-from radtran.core.exceptions import InputError, prefix_errors_with
+from radtran.core.exceptions import ImpossibleColumnError, InputError, prefix_errors_with
 from radtran.core.laziness import is_lazy
 from radtran.core.measures import (
     AIR_TEMPERATURE,
@@ -35,6 +36,7 @@ from radtran.engine.elementwise import elementwise
 from radtran.gas import humidity
 from radtran.gas.base import GasModel
 from radtran.gas.rosenkranz98 import Rosenkranz98
+from radtran.io import netcdf
 
 DEFAULT_GAS = Rosenkranz98(liljegren=True)  # as in Kummerow et al. (2011)
 
@@ -98,6 +100,7 @@ class Atmosphere(Part):
     --------
     Atmosphere.standard : An AFGL standard atmosphere.
     Atmosphere.from_sst : An idealised atmosphere over the sea.
+    Atmosphere.from_levels : An atmosphere from values on pressure levels.
     Atmosphere.from_sounding : An atmosphere from a radiosonde file.
 
     Examples
@@ -138,23 +141,24 @@ class Atmosphere(Part):
         gas: GasModel | None = DEFAULT_GAS,
         notes: Sequence[str] = (),
     ) -> None:
-        self.set_field("height_edge", height_edge)
-        self.set_field("temperature", temperature)
-        self.set_field("pressure", pressure)
-        self.set_field("temperature_edge", temperature_edge)
-        self.set_field("gas", gas)
-        self.set_field("notes", tuple(notes))
-        density = _as_vapor_density(
-            self.temperature,
-            self.pressure,
-            vapor_density=vapor_density,
-            relative_humidity=relative_humidity,
-            dewpoint=dewpoint,
-            mixing_ratio=mixing_ratio,
-            specific_humidity=specific_humidity,
-        )
-        self.set_field("vapor_density", density)
-        self.__post_init__()
+        with counting_bad_values():
+            self.set_field("height_edge", height_edge)
+            self.set_field("temperature", temperature)
+            self.set_field("pressure", pressure)
+            self.set_field("temperature_edge", temperature_edge)
+            self.set_field("gas", gas)
+            self.set_field("notes", tuple(notes))
+            density = _as_vapor_density(
+                self.temperature,
+                self.pressure,
+                vapor_density=vapor_density,
+                relative_humidity=relative_humidity,
+                dewpoint=dewpoint,
+                mixing_ratio=mixing_ratio,
+                specific_humidity=specific_humidity,
+            )
+            self.set_field("vapor_density", density)
+            self.__post_init__()
 
     def __post_init__(self) -> None:
         require_optional("Atmosphere.gas", self.gas, GasModel, "Rosenkranz98()")
@@ -167,9 +171,10 @@ class Atmosphere(Part):
             )
         if self.temperature_edge is not None and "edge" not in self.temperature_edge.dims:
             raise InputError("Atmosphere.temperature_edge needs a dimension named 'edge'.")
-        self.__dict__.pop("top_down", None)
         if is_lazy(*self.parameters().values()):
             return  # each chunk is checked when it is computed
+        for name, array in checks.without_stray_columns(self.height_edge, self.pressure).items():
+            self.set_field(name, array)
         checks.check_pressure(self.pressure, self.height_edge, self.top_down)
         if self.temperature_edge is not None:
             checks.check_edges(self.temperature, self.temperature_edge, self.top_down)
@@ -342,24 +347,133 @@ class Atmosphere(Part):
         return cls(**profiles, gas=gas)
 
     @classmethod
+    def from_levels(
+        cls,
+        pressure: Quantity,
+        temperature: Quantity,
+        *,
+        vapor_density: Quantity | None = None,
+        relative_humidity: Quantity | None = None,
+        dewpoint: Quantity | None = None,
+        mixing_ratio: Quantity | None = None,
+        specific_humidity: Quantity | None = None,
+        height: Quantity | None = None,
+        geopotential: Quantity | None = None,
+        surface_pressure: Quantity | None = None,
+        surface_height: Quantity | None = None,
+        gas: GasModel | None = DEFAULT_GAS,
+    ) -> Self:
+        """Build an atmosphere from values on levels, such as a model's pressure levels.
+
+        The levels may come in either order. They lie along the dimension in which `pressure`
+        varies most, whatever its name, and any other dimensions are columns. Give exactly one of
+        the five measures of humidity.
+
+        The levels become the edges of the layers. Specific humidity is linear in pressure between
+        them, so the column holds the vapour ∫ q dp / g of the trapezoidal rule. Levels under the
+        ground are cut away, and may be NaN. Without `surface_pressure` and `surface_height`, the
+        surface is the lowest level with data that is not below sea level. If the levels end under
+        the 2 hPa level, a standard atmosphere continues them to 50 km.
+
+        Parameters
+        ----------
+        pressure : quantity
+            Total pressure of each level.
+        temperature : quantity
+            Temperature at each level.
+        vapor_density : quantity, optional
+            Mass of water vapour per volume of air.
+        relative_humidity : quantity, optional
+            Relative humidity over liquid water, as a fraction or in %. That of ERA5 is over ice
+            in the cold, so give its specific humidity, or use `open_scene`.
+        dewpoint : quantity, optional
+            Dew point.
+        mixing_ratio : quantity, optional
+            Mass of water vapour per mass of dry air.
+        specific_humidity : quantity, optional
+            Mass of water vapour per mass of moist air.
+        height : quantity, optional
+            Height of each level above sea level. By default it follows from the hypsometric
+            equation.
+        geopotential : quantity, optional
+            Geopotential of each level (m² s⁻²), in place of `height`.
+        surface_pressure : quantity, optional
+            Pressure at the ground, which may vary by column.
+        surface_height : quantity, optional
+            Height of the ground above sea level, which may vary by column.
+        gas : GasModel or None, default Rosenkranz98(liljegren=True)
+            The absorption model, or None for transparent air.
+
+        Returns
+        -------
+        Atmosphere
+            Layers from the ground up. Every column has the same number of them: the lowest layer
+            is subdivided once for each level under the ground. The `notes` say what was assumed.
+
+        Raises
+        ------
+        InputError
+            If the heights cannot belong to the pressures, or the surface is above the top level.
+
+        Warns
+        -----
+        AssumptionWarning
+            If the levels end under the 200 hPa level or far above the surface, or if the surface's
+            height and pressure disagree.
+
+        Examples
+        --------
+        >>> import rainscene as rs
+        >>> atmosphere = rs.Atmosphere.from_levels(
+        ...     pressure=[100, 300, 500, 700, 850, 1000] * rs.units.hPa,
+        ...     temperature=[200, 240, 267, 283, 291, 299] * rs.units.K,
+        ...     specific_humidity=[0, 0.4, 2, 6, 11, 17] * rs.units("g/kg"),
+        ...     surface_pressure="850 hPa",
+        ... )
+        >>> round(float(atmosphere.tpw))
+        24
+        """
+        kind, amount = _one_humidity(
+            vapor_density=vapor_density,
+            relative_humidity=relative_humidity,
+            dewpoint=dewpoint,
+            mixing_ratio=mixing_ratio,
+            specific_humidity=specific_humidity,
+        )
+        layers, layout = layers_from_arguments(
+            pressure=pressure,
+            temperature=temperature,
+            **{kind: amount},
+            height=height,
+            geopotential=geopotential,
+            surface_pressure=surface_pressure,
+            surface_height=surface_height,
+        )
+        notes = [*layers.defaults, *layers.notes]
+        profiles = _label_profiles(layers.air, layout.dims, layout.coords())
+        return cls(**profiles, gas=gas, notes=notes)
+
+    @classmethod
     def from_sounding(
         cls,
-        path: str | PathLike[str],
+        path: netcdf.Source,
         *,
         units: Mapping[str, str] | None = None,
         gas: GasModel | None = DEFAULT_GAS,
     ) -> Self:
-        """Read soundings from a University of Wyoming listing, an IGRA 2 file or a CSV table.
+        """Read radiosonde or dropsonde profiles from a file or an open Dataset.
 
         Missing heights come from the hypsometric equation, and the nearest standard atmosphere
         extends each sounding to 50 km. The result's `notes` say what was filled in.
 
         Parameters
         ----------
-        path : path-like
-            The file, which may be compressed. Its format is recognised by its content.
+        path : path-like or xarray.Dataset
+            The file, which may be compressed, or an open Dataset. The format is recognised by
+            content: a University of Wyoming listing or CSV, IGRA 2, SPC text, Iowa's CSV or JSON,
+            a Vaisala export, any table with named columns, or netCDF such as ARM's and GRUAN's.
         units : mapping of str to str, optional
-            The units of CSV columns whose header states none, as in ``{"pressure": "hPa"}``.
+            The units of columns or variables that state none, as in ``{"pressure": "hPa"}``.
         gas : GasModel or None, default Rosenkranz98(liljegren=True)
             The absorption model, or None for transparent air.
 
@@ -378,10 +492,11 @@ class Atmosphere(Part):
         -----
         InputWarning
             If a sounding is left out, does not reach the 250 hPa level, has no humidity at or above
-            the 500 hPa level, or lacks the pressure at its lowest level.
+            the 500 hPa level, lacks the pressure at its lowest level, or holds a descent that is
+            left out.
         """
         air, coords, notes = read_soundings(path, units or {})
-        with prefix_errors_with(path):
+        with prefix_errors_with(netcdf.source_name(path)):
             atmosphere = cls.from_air(air, ("sounding",), coords, gas=gas, notes=notes)
         return atmosphere.isel(sounding=0) if air.pressure.shape[1] == 1 else atmosphere
 
@@ -442,7 +557,7 @@ class Atmosphere(Part):
         if (
             is_wrong := humidity.vapor_pressure_from_density(vapor_density, temperature) >= pressure
         ).any():
-            raise InputError(
+            raise ImpossibleColumnError(
                 f"Atmosphere.vapor_density={vapor_density[is_wrong][0]:g} g m-3 is more than all "
                 f"the air at {pressure[is_wrong][0]:g} Pa; check its unit and the order of its "
                 "layers."
@@ -479,7 +594,7 @@ def _label_profiles(air: Air, dims: Sequence[Hashable], coords: Any) -> dict[str
     def label(name: str) -> xr.DataArray:
         values, measure = getattr(air, name), vars(Atmosphere)[name].measure
         attrs = {"units": measure.unit}
-        if values.ndim == 1:
+        if values.ndim == 1 and dims:
             return xr.DataArray(values, dims=measure.shape, attrs=attrs)
         return xr.DataArray(values, coords, (measure.shape, *dims), attrs=attrs)
 
@@ -494,14 +609,19 @@ def _parametric_profiles(edges: Array, arrays: Mapping[str, xr.DataArray]) -> xr
     return xr.Dataset(_label_profiles(air, layout.dims, layout.coords()))
 
 
+def _one_humidity(**humidities: Quantity | None) -> tuple[str, Quantity]:
+    """Return the name and the value of the one measure of humidity that is not None."""
+    supplied = [(kind, value) for kind, value in humidities.items() if value is not None]
+    if len(supplied) != 1:
+        raise InputError(f"Atmosphere takes exactly one of {', '.join(humidities)}.")
+    return supplied[0]
+
+
 def _as_vapor_density(
     temperature: Quantity, pressure: Quantity, **humidities: Quantity | None
 ) -> Quantity:
     """Convert the one measure of humidity that is not None to a vapour density."""
-    supplied = {kind: value for kind, value in humidities.items() if value is not None}
-    if len(supplied) != 1:
-        raise InputError(f"Atmosphere takes exactly one of {', '.join(humidities)}.")
-    ((kind, value),) = supplied.items()
+    kind, value = _one_humidity(**humidities)
     if kind == "vapor_density":
         return value
     amount = HUMIDITIES[kind].take(value, f"Atmosphere.{kind}")

@@ -23,6 +23,12 @@ def saturation_vapor_pressure(temperature: Array) -> Array:
     return np.exp(leading_terms + np.tanh(0.0415 * (t - 218.8)) * transition_terms)
 
 
+def ice_saturation_vapor_pressure(temperature: Array) -> Array:
+    """Return the saturation vapour pressure over ice in Pa, after Murphy and Koop (2005)."""
+    t = temperature
+    return np.exp(9.550426 - 5723.265 / t + 3.53068 * np.log(t) - 0.00728332 * t)
+
+
 def vapor_density_from_pressure(vapor_pressure: Array, temperature: Array) -> Array:
     """Return the vapour density at a vapour pressure, by the ideal gas law."""
     return 1000 * vapor_pressure / (VAPOR_GAS_CONSTANT * temperature)
