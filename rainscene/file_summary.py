@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -10,42 +10,45 @@ import xarray as xr
 from instruments import open_granule, open_table
 from instruments.io import is_granule, is_swath, is_table, open_hdf
 from radtran import Atmosphere, InputError
-from radtran.core import ignore_input_warnings
-from radtran.io import netcdf
-from rainscene.io.scenes import file_kind, open_scene
+from radtran.core import UnknownFormatError, ignore_input_warnings
+from radtran.io import netcdf, zip_members
+from rainscene.io.file_kinds import file_kind
+from rainscene.io.large_scenes import partition_file
+from rainscene.io.model_grids import standardize_axes
+from rainscene.io.scenes import open_scene
+from rainscene.io.wrf_namelist import NamelistLike
 from retrievals.kummerow2011 import ARCHIVE_PREFIX
 
+_MODEL_TITLES = {
+    "era5": "ERA5 on pressure levels",
+    "surface": "surface fields, such as ERA5's single levels, for --surface-fields",
+    "cloudnet": "a Cloudnet model file",
+}
 
-def summarize_file(path: str | os.PathLike[str]) -> str:
+
+def summarize_file(path: str | os.PathLike[str], namelist: NamelistLike | None = None) -> str:
     """Describe a swath, a result, a database, a table of pixels or a scene, recognised by content.
 
-    The first line names the file and its kind. A file that is none of these raises `InputError`.
+    The first line names the file and its kind. A file that is none of these raises
+    `UnknownFormatError`. `namelist` is passed to `open_scene` for WRF output.
     """
-    if is_swath(path):
-        with open_granule(path) as swath:
-            return "\n".join(
-                [f"{path}: {swath.attrs.get('title', 'a swath')}", *_dataset_lines(swath)]
-            )
-    if netcdf.is_netcdf(path):
-        with netcdf.open_checked(path) as result:
-            kind = result.attrs.get(netcdf.FORMAT_ATTRIBUTE)
-            if kind in ("simulation", "retrieval", "database"):
-                netcdf.check_format(result, kind)
-                return "\n".join(
-                    [f"{path}: {result.attrs.get('title', f'a {kind}')}", *_dataset_lines(result)]
-                )
-    elif is_table(path):
-        table = open_table(path)
-        return "\n".join([f"{path}: {table.attrs['title']}", *_dataset_lines(table)])
-    return f"{path}: {open_scene(path)!r}"
+    try:
+        return "\n".join(_summary_lines(path, namelist))
+    except UnknownFormatError as error:
+        raise UnknownFormatError(
+            f"{error} `rainscene info` also reads granules of TRMM and GPM, tables of pixels, and "
+            "rainscene's own results."
+        ) from None
 
 
 def holds_input_data(path: str | os.PathLike[str]) -> bool:
-    """Return whether a file is a granule, WRF output, a saved scene, soundings or a table.
+    """Return whether a file is a granule, a model's output, a saved scene, soundings or a table.
 
     The commands refuse to overwrite these. A result does not count, since it can be made again.
     """
     with contextlib.suppress(InputError), ignore_input_warnings():
+        if zip_members(path):
+            return True
         if (file := open_hdf(path)) is not None and is_granule(file):
             return True
         if netcdf.is_netcdf(path):
@@ -54,19 +57,70 @@ def holds_input_data(path: str | os.PathLike[str]) -> bool:
     return False
 
 
-def _dataset_lines(dataset: xr.Dataset) -> Iterator[str]:
-    """Yield aligned lines on a dataset's size, coverage, provenance, flags and variables."""
-    stretch_count = dataset.sizes.get(f"{ARCHIVE_PREFIX}stretch")
-    archive_dims = [dim for dim in dataset.dims if str(dim).startswith(ARCHIVE_PREFIX)]
-    dataset = dataset.drop_dims(archive_dims)
+def _summary_lines(path: str | os.PathLike[str], namelist: NamelistLike | None) -> list[str]:
+    if zip_members(path) and file_kind(path) == "surface":
+        members = filter(netcdf.is_netcdf, zip_members(path))
+        return [line for member in members for line in _model_lines(member, "surface")]
+    if is_swath(path):
+        with open_granule(path) as swath:
+            return [f"{path}: {swath.attrs.get('title', 'a swath')}", *_dataset_lines(swath)]
+    if netcdf.is_netcdf(path):
+        with netcdf.open_checked(path) as result:
+            kind = result.attrs.get(netcdf.FORMAT_ATTRIBUTE)
+            if kind in ("simulation", "retrieval", "database"):
+                netcdf.check_format(result, kind)
+                title = result.attrs.get("title", f"a {kind}")
+                return [f"{path}: {title}", *_dataset_lines(result)]
+    kind = file_kind(path)
+    if kind == "soundings" and not netcdf.is_netcdf(path) and is_table(path):
+        table = open_table(path)
+        return [f"{path}: {table.attrs['title']}", *_dataset_lines(table)]
+    if kind not in _MODEL_TITLES:
+        return [f"{path}: {open_scene(path, namelist=namelist if kind == 'wrf' else None)!r}"]
+    lines = _model_lines(path, kind)
+    if kind != "surface" and len(partition_file(Path(path), None).pieces) == 1:
+        lines.append(repr(open_scene(path)))
+    return lines
+
+
+def _model_lines(path: str | os.PathLike[str], kind: str) -> list[str]:
+    """Describe a weather model's file from its coordinates, without reading any field."""
+    with netcdf.open_checked(path, decode_cf=False) as dataset:
+        dataset = standardize_axes(dataset)
+        rows = _coverage_rows(dataset)
+        if kind == "cloudnet":
+            rows |= {
+                key: dataset.attrs[key] for key in ("location", "source") if key in dataset.attrs
+            }
+        else:
+            rows["fields"] = ", ".join(map(str, dataset.data_vars))
+    return [f"{path}: {_MODEL_TITLES[kind]}", *_aligned(rows)]
+
+
+def _coverage_rows(dataset: xr.Dataset) -> dict[str, str]:
+    """Return a dataset's size, and the period and the region that it covers."""
     rows = {"size": ", ".join(f"{dim} {size:,}" for dim, size in dataset.sizes.items())}
-    if stretch_count:
-        rows["scenes"] = f"{stretch_count:,} segments of the radar's swath"
     if "time" in dataset.coords and dataset["time"].dtype.kind == "M":
         rows["time"] = _time_range(dataset["time"].values)
     if {"latitude", "longitude"} <= set(dataset.coords):
         rows["latitude"] = _value_range(dataset["latitude"].values, "°N")
         rows["longitude"] = _longitude_range(dataset["longitude"].values)
+    return rows
+
+
+def _aligned(rows: dict[str, str]) -> list[str]:
+    width = max(map(len, rows))
+    return [f"  {name:<{width}}  {text}" for name, text in rows.items()]
+
+
+def _dataset_lines(dataset: xr.Dataset) -> list[str]:
+    """Return aligned lines on a dataset's size, coverage, provenance, flags and variables."""
+    stretch_count = dataset.sizes.get(f"{ARCHIVE_PREFIX}stretch")
+    archive_dims = [dim for dim in dataset.dims if str(dim).startswith(ARCHIVE_PREFIX)]
+    dataset = dataset.drop_dims(archive_dims)
+    rows = _coverage_rows(dataset)
+    if stretch_count:
+        rows["scenes"] = f"{stretch_count:,} segments of the radar's swath"
     for name in ("channel", "band"):
         if name in dataset.coords:
             rows[f"{name}s"] = " ".join(np.atleast_1d(dataset[name].values))
@@ -84,9 +138,7 @@ def _dataset_lines(dataset: xr.Dataset) -> Iterator[str]:
         for name, array in dataset.data_vars.items()
         if name != "quality"
     }
-    width = max(map(len, rows))
-    for name, text in rows.items():
-        yield f"  {name:<{width}}  {text}"
+    return _aligned(rows)
 
 
 def _variable_summary(array: xr.DataArray) -> str:
@@ -142,7 +194,7 @@ def _longitude_range(values: np.ndarray) -> str:
 def _time_range(times: np.ndarray) -> str:
     valid_times = times[~np.isnat(times)]
     if not valid_times.size:
-        return "no data"
+        return "unknown"
     ends = (
         str(time.astype("M8[s]")).replace("T", " ")
         for time in (valid_times.min(), valid_times.max())

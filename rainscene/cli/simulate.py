@@ -1,29 +1,39 @@
 """The commands ``rainscene simulate`` and ``rainscene demo``, which run the forward model."""
 
+import contextlib
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rainscene.cli import batches, options, parallel
-from rainscene.cli.messages import one_line_messages
+from rainscene.cli.messages import one_line_messages, print_once
 from rainscene.cli.outputs import write_swaths
+
+Namelist = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="A setting of the WRF run that its output does not record, such as morr_rimed_ice=0, "
+        "or the path of its namelist.input. Repeat the option for several."
+    ),
+]
 
 
 def simulate(
     files: Annotated[
         list[Path],
         typer.Argument(
-            help="WRF output, radiosonde soundings (Wyoming, IGRA 2 or CSV), saved scenes, or "
-            "granules of a spaceborne radar."
+            help="WRF output, ERA5 on pressure levels, Cloudnet's model files (IFS, ICON), "
+            "radiosonde soundings, saved scenes, or granules of a spaceborne radar."
         ),
     ],
     output: options.OutputPattern,
     instrument: Annotated[
         list[str] | None,
         typer.Option(
-            help="A radiometer (tmi, tmi-boosted, gmi, ssmi, amsre) or a radar (pr, pr-boosted, "
-            'dpr, dpr-ku, dpr-ka); "boosted" means after TRMM\'s orbit was raised in August 2001. '
+            help="A radiometer (tmi, gmi, ssmi, amsre) or a radar (pr, dpr, dpr-ku, dpr-ka). Add "
+            "-boosted, as in tmi-boosted or dpr-ku-boosted, for the time after TRMM's orbit was "
+            "raised in August 2001, or GPM's in November 2023. "
             "Repeat the option for several instruments. The default is the radiometer of "
             "--observed, or else tmi."
         ),
@@ -76,8 +86,44 @@ def simulate(
         ),
     ] = None,
     time: Annotated[
-        int | None, typer.Option(help="Read only this time step of WRF output, counted from 0.")
+        int | None, typer.Option(help="Read only this time step of a model, counted from 0.")
     ] = None,
+    surface: Annotated[
+        str | None,
+        typer.Option(
+            help="The surface under every column, ocean or land. By default it is the file's, or "
+            "else that of a global land mask."
+        ),
+    ] = None,
+    land_temperature: Annotated[
+        str | None,
+        typer.Option(
+            help="The skin temperature of the land, such as 295K. By default it is the file's, or "
+            "else that of the lowest air."
+        ),
+    ] = None,
+    surface_fields: Annotated[
+        Path | None,
+        typer.Option(
+            help="For ERA5: the file of single levels (sp, z, lsm, skt, sst, siconc, u10, v10), "
+            "or the zip archive in which they were downloaded."
+        ),
+    ] = None,
+    surface_pressure: Annotated[
+        str | None,
+        typer.Option(
+            help="For ERA5 and Cloudnet: the pressure at which the columns are cut, such as "
+            "950hPa. By default it is the file's, or else that of the lowest level."
+        ),
+    ] = None,
+    surface_height: Annotated[
+        str | None,
+        typer.Option(
+            help="For ERA5 and Cloudnet: the height of the ground above sea level, such as 500m. "
+            "By default it is the file's, or else estimated from the surface pressure."
+        ),
+    ] = None,
+    namelist: Namelist = None,
     noise_seed: Annotated[
         int | None,
         typer.Option(
@@ -108,29 +154,57 @@ def simulate(
         from rainscene.cli import choices
         from rainscene.cli.simulation_job import SimulationJob
         from rainscene.io import measurements, scenes
+        from rainscene.io.wrf_namelist import parse_namelist_options
 
         resolve_solver(solver)  # An unknown name is refused before any file is read.
         gas_model = None if gas is None else choices.parse_gas_model(gas)
         instrument_names = instrument or [measurements.granule_sensor_name(observed)]
+        if surface_fields is None:
+            files, surface_fields = _pair_with_single_levels(files)
+        other_inputs = [along, observed, surface_fields, *map(Path, namelist or ())]
         job = SimulationJob(
             instruments=choices.parse_instruments(instrument_names),
             scene_options=scenes.SceneOptions(
-                observed, freezing_level, match_ice, melting_layer, gas_model
+                sst=sst,
+                wind_speed=wind,
+                emissivity=emissivity,
+                time=time,
+                surface=surface,
+                land_temperature=land_temperature,
+                surface_fields=surface_fields,
+                surface_pressure=surface_pressure,
+                surface_height=surface_height,
+                namelist=parse_namelist_options(namelist or ()),
+                observed=observed,
+                freezing_level=freezing_level,
+                match_ice=match_ice,
+                melting_layer=melting_layer,
+                gas=gas_model,
             ),
             solver=solver,
-            sst=sst,
-            wind_speed=wind,
-            emissivity=emissivity,
-            time=time,
             swath=swath,
             along=along,
             noise_seed=noise_seed,
         )
         if len(files) == 1:  # The workers then share the pieces of this file.
-            (job_files,) = batches.assign_outputs(files, output, plot, [along, observed])
+            (job_files,) = batches.assign_outputs(files, output, plot, other_inputs)
             with parallel.job_mapper(scheduler, workers) as map_jobs:
                 return job.run(*job_files, map_jobs)
-    return batches.run_batch(job.run, files, output, plot, scheduler, workers, [along, observed])
+    return batches.run_batch(job.run, files, output, plot, scheduler, workers, other_inputs)
+
+
+def _pair_with_single_levels(files: list[Path]) -> tuple[list[Path], Path | None]:
+    """Split two files into ERA5's pressure levels and its single levels, if they are those."""
+    from radtran import InputError
+    from rainscene.io.file_kinds import file_kind
+
+    if len(files) == 2:
+        with contextlib.suppress(InputError):  # Each file's own job reports it.
+            by_kind = {file_kind(file): file for file in files}
+            if by_kind.keys() == {"era5", "surface"}:
+                print_once("note", f"The surface fields are those of {by_kind['surface']}.")
+                return [by_kind["era5"]], by_kind["surface"]
+    return files, None
 
 
 def demo(

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import xarray as xr
 
 from instruments import Radar, Radiometer
-from instruments.io import is_swath
 from microphysics import MeltingLayer
 from radtran import Scene
 from radtran.core import hide_progress_bars, processing_one_chunk, with_progress_bar
@@ -15,6 +14,7 @@ from radtran.io import Where
 from rainscene.cli import messages, outputs
 from rainscene.cli.parallel import Mapper
 from rainscene.io import large_scenes, scenes
+from rainscene.io.file_kinds import file_kind
 from rainscene.simulation import simulate_columns, simulate_swaths
 
 
@@ -24,21 +24,18 @@ class SimulationJob(NamedTuple):
     instruments: dict[str, Radiometer | Radar]
     scene_options: scenes.SceneOptions
     solver: str
-    sst: str | None
-    wind_speed: str | None
-    emissivity: float | None
-    time: int | None
     swath: bool
     along: Path | None
     noise_seed: int | None
 
     def run(self, file: Path, output: Path, plot: Path | None, map_jobs: Mapper = map) -> None:
         """Simulate one file and write the result. `map_jobs` runs the pieces of a large scene."""
-        along = self.along or self.scene_options.observed or (file if is_swath(file) else None)
+        along = self.along or self.scene_options.observed
+        along = along or (file if file_kind(file) == "swath" else None)
         if self.swath or along is not None:
             self._write_swaths(file, along, output, plot)
             return
-        sizes, pieces = large_scenes.partition_file(file, self.time)
+        sizes, pieces = large_scenes.partition_file(file, self.scene_options.time)
         if len(pieces) == 1:
             scene = self._read_scene(file)
             result = simulate_columns(scene, self.instruments, self.solver, self.noise_seed)
@@ -70,9 +67,7 @@ class SimulationJob(NamedTuple):
     def _read_scene(self, file: Path, where: Where | None = None) -> Scene:
         """Read a scene or a piece of it, apply the options, and print its notes."""
         options = self.scene_options
-        scene = scenes.read_scene(
-            file, self.sst, self.wind_speed, self.emissivity, self.time, options, where
-        )
+        scene = scenes.read_scene(file, options, where)
         if options.gas is not None:
             scene = scene.replace(atmosphere=scene.atmosphere.replace(gas=options.gas))
         if options.melting_layer and scene.melting_layer is None:

@@ -7,12 +7,13 @@ import xarray as xr
 from instruments import open_granule
 from radtran import InputError
 from radtran.core import Quantity, prefix_errors_with
+from radtran.io import netcdf
 from retrievals import SceneBuilder
 from retrievals.viltard2000 import profiles_from_columns
 
 
 def read_radar_profiles(
-    path: str | os.PathLike[str],
+    source: netcdf.Source,
     builder: SceneBuilder,
     observed_path: str | os.PathLike[str] | None = None,
     freezing_level: Quantity | None = None,
@@ -21,8 +22,8 @@ def read_radar_profiles(
 
     Parameters
     ----------
-    path : str or path-like
-        The radar's file.
+    source : path-like or xarray.Dataset
+        The radar's file, or the swath that `open_granule` has opened.
     builder : SceneBuilder
         The method that retrieves the rain, and completes the columns with ice, cloud and vapour.
     observed_path : str or path-like, optional
@@ -35,13 +36,14 @@ def read_radar_profiles(
     xarray.Dataset
         Profiles on the radar's rays and 14 layers.
     """
-    radar = open_granule(path)
+    name = netcdf.source_name(source)
+    radar = source if isinstance(source, xr.Dataset) else open_granule(source)
     if "gate" not in radar.dims:
         raise InputError(
-            f"{path}: is a swath without a radar's profiles, and no scene; "
+            f"{name}: is a swath without a radar's profiles, and no scene; "
             "`rainscene info` describes it."
         )
     observed = None if observed_path is None else open_granule(observed_path)
-    with prefix_errors_with(path):
+    with prefix_errors_with(name):
         columns = builder.columns(radar, observed, freezing_level=freezing_level)
         return profiles_from_columns(columns, builder.melting_layer)

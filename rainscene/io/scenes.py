@@ -1,38 +1,79 @@
-"""The opening of any file that describes a scene, recognised by its content."""
+"""The opening of any file or Dataset that describes a scene, recognised by its content."""
 
+import dataclasses
+import numbers
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
-from instruments.io import is_swath
+import xarray as xr
+
 from microphysics import MeltingLayer
 from radtran import GasModel, InputError, Scene
-from radtran.core import SURFACE_TEMPERATURE, Quantity, prefix_errors_with
+from radtran.core import (
+    Quantity,
+    UnknownFormatError,
+    counting_bad_values,
+    prefix_errors_with,
+    require_choice,
+)
 from radtran.io import Where, netcdf, serialization
+from rainscene.io.cloudnet import read_cloudnet_profiles
+from rainscene.io.era5 import read_era5_profiles
+from rainscene.io.file_kinds import SCENE_FORMATS, Kind, file_kind
+from rainscene.io.model_surface import StatedSurface
 from rainscene.io.radar_granules import read_radar_profiles
 from rainscene.io.soundings import read_sounding_profiles
-from rainscene.io.wrf import is_wrf, read_wrf_profiles
+from rainscene.io.stated_surface import (
+    override_surface,
+    with_stated_land,
+    with_stated_surface,
+    with_type_by_column,
+)
+from rainscene.io.wrf import read_wrf_profiles
+from rainscene.io.wrf_namelist import NamelistLike
 from retrievals import SceneAssumptions, SceneBuilder, scene_from_profiles
-from surfaces import Land, LandAndSea, Specular
+
+_WITH_PROFILES = {"swath", "profiles", "wrf", "era5", "cloudnet", "soundings"}
+# The kinds of source to which an option applies, and their description.
+_OPTION_SCOPES = {
+    "time": ({"era5", "cloudnet", "wrf"}, "ERA5, Cloudnet and WRF output"),
+    "namelist": ({"wrf"}, "WRF output"),
+    "surface_fields": ({"era5"}, "ERA5 on pressure levels"),
+    "surface_pressure": ({"era5", "cloudnet"}, "ERA5 and Cloudnet's model files"),
+    "surface_height": ({"era5", "cloudnet"}, "ERA5 and Cloudnet's model files"),
+    "surface": (_WITH_PROFILES, "models, soundings and radars"),
+    "land_temperature": (_WITH_PROFILES, "models, soundings and radars"),
+}
 
 
 class SceneOptions(NamedTuple):
-    """The command line's choices for a scene. The first three are for a radar's granule only.
+    """The choices for a scene: the arguments of `open_scene`, and five of the command line's.
 
     Attributes
     ----------
     observed : Path or None
-        A radiometer's granule of the same overpass.
+        For a radar's granule, a radiometer's granule of the same overpass.
     freezing_level : quantity or None
-        The height of the 0 °C isotherm, as for `SceneBuilder.columns`.
+        For a radar's granule, the height of the 0 °C isotherm, as for `SceneBuilder.columns`.
     match_ice : bool
-        As for `SceneBuilder`.
+        For a radar's granule, as for `SceneBuilder`.
     melting_layer : bool
         Whether to add a melting layer; in a radar's granule, to the rays with a bright band.
     gas : GasModel or None
         The model of gaseous absorption. None stands for the default one.
     """
 
+    sst: Quantity | None = None
+    wind_speed: Quantity | None = None
+    emissivity: Quantity | None = None
+    time: int | None = None
+    surface: str | None = None
+    land_temperature: Quantity | None = None
+    surface_fields: netcdf.Source | None = None
+    surface_pressure: Quantity | None = None
+    surface_height: Quantity | None = None
+    namelist: NamelistLike | None = None
     observed: Path | None = None
     freezing_level: Quantity | None = None
     match_ice: bool = False
@@ -41,154 +82,223 @@ class SceneOptions(NamedTuple):
 
 
 def open_scene(
-    path: str | os.PathLike[str],
+    path: netcdf.Source,
     *,
     sst: Quantity | None = None,
     wind_speed: Quantity | None = None,
     emissivity: Quantity | None = None,
     time: int | None = None,
+    surface: Literal["ocean", "land"] | None = None,
+    land_temperature: Quantity | None = None,
+    surface_fields: netcdf.Source | None = None,
+    surface_pressure: Quantity | None = None,
+    surface_height: Quantity | None = None,
+    namelist: NamelistLike | None = None,
 ) -> Scene:
-    """Open WRF output, a file of soundings, a saved scene or a radar's granule as a scene.
+    """Open a weather model's output, soundings, a saved scene or a radar's granule as a scene.
 
-    The kind of file is recognised by its content. Whatever the file lacks is filled in, and
+    The models are WRF, ERA5 on pressure levels, and any in Cloudnet's layout, such as the IFS and
+    ICON. The kind of source is recognised by its content. Whatever it lacks is filled in, and
     recorded in ``scene.atmosphere.notes``. A sounding has no surface: it gets an `Ocean` at the
     temperature of its lowest level, or `Land` if that level is above 100 m or colder than 271 K.
     A radar's granule goes through `SceneBuilder`.
 
     Parameters
     ----------
-    path : str or path-like
-        The file.
+    path : str, path-like or xarray.Dataset
+        The file, or the Dataset that xarray or `open_granule` has opened, or Profiles.
     sst : quantity, optional
         The sea surface temperature (K), in place of the file's own.
     wind_speed : quantity, optional
         The wind speed at 10 m over the sea (m s⁻¹), in place of the file's own. With this or
-        `sst`, every sounding is taken to be over the sea.
+        `sst`, every sounding is taken to be over the sea, and so is an inland file of ERA5 or
+        Cloudnet that has no land mask.
     emissivity : quantity, optional
         Make the whole surface `Specular` with this emissivity; 1 is a black body. `sst` is then
         its temperature, and `wind_speed` is refused.
     time : int, optional
-        Read only this time step of a WRF file, counted from 0.
+        Read only this time step of a model, counted from 0.
+    surface : {"ocean", "land"}, optional
+        The type of surface under every column, in place of the file's land mask or of a guess.
+    land_temperature : quantity, optional
+        The skin temperature of the land (K), in place of the file's own.
+    surface_fields : str, path-like or xarray.Dataset, optional
+        ERA5's single levels, for the pressure levels in `path`. They may cover more times and a
+        larger area, and may be the zip archive in which they were downloaded.
+    surface_pressure : quantity, optional
+        For ERA5 and Cloudnet, the pressure at which the columns are cut, in place of the file's
+        own. Without either, the surface is the lowest level.
+    surface_height : quantity, optional
+        For ERA5 and Cloudnet, the height of the ground above sea level, in place of the file's
+        own.
+    namelist : mapping or path-like, optional
+        Settings of a WRF run that its output does not record, such as ``{"morr_rimed_ice": 0}``,
+        or the path of the run's ``namelist.input``. By default those of the file's version of WRF
+        are assumed, with a warning.
 
     Returns
     -------
     Scene
-        The scene. Its columns span WRF's time steps and grid, the dimension ``sounding`` if a
+        The scene. Its columns span a model's time steps and grid, the dimension ``sounding`` if a
         file holds several soundings, or the radar's scans and rays.
 
     Raises
     ------
+    UnknownFormatError
+        If the source is of another kind.
     InputError
-        If the file is of another kind, is damaged or lacks a variable that is needed, or if an
-        argument does not apply to it.
+        If it is damaged or lacks a variable that is needed, or if an argument does not apply to it.
 
     Warns
     -----
-    InputWarning
-        If what had to be filled in or approximated is likely to matter.
+    AssumptionWarning
+        If a default stands in for something that the source does not record.
+    BadValuesWarning
+        Once, if a few values are impossible. Their columns are NaN.
 
     See Also
     --------
+    Atmosphere.from_levels : Build an atmosphere from arrays on pressure levels.
     scene_from_profiles : Build a scene from a source for which there is no reader.
     open_granule : Open measurements.
     """
-    return read_scene(path, sst, wind_speed, emissivity, time, SceneOptions())
+    options = SceneOptions(
+        sst=sst,
+        wind_speed=wind_speed,
+        emissivity=emissivity,
+        time=time,
+        surface=surface,
+        land_temperature=land_temperature,
+        surface_fields=surface_fields,
+        surface_pressure=surface_pressure,
+        surface_height=surface_height,
+        namelist=namelist,
+    )
+    return read_scene(path, options)
 
 
-def read_scene(
-    path: str | os.PathLike[str],
-    sst: Quantity | None,
-    wind_speed: Quantity | None,
-    emissivity: Quantity | None,
-    time: int | None,
-    options: SceneOptions,
-    where: Where | None = None,
-) -> Scene:
-    """Open a scene, or a piece of one, with the options that only the command line has.
+def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None = None) -> Scene:
+    """Open a scene, or a piece of one, with the options that only the command line has too.
 
     Parameters
     ----------
-    path, sst, wind_speed, emissivity, time
-        As for `open_scene`.
+    source : path-like or xarray.Dataset
+        As `path` for `open_scene`.
     options : SceneOptions
-        The choices that apply when a radar's granule is read.
+        The user's choices.
     where : mapping of str to slice, optional
-        A piece of a saved scene or of WRF output, from `rainscene.io.large_scenes`.
+        A piece of a large file, from `rainscene.io.large_scenes`.
 
     Returns
     -------
     Scene
         The scene, or that piece of it.
     """
-    assumptions = SceneAssumptions(sst=sst, wind_speed=wind_speed, emissivity=emissivity)
-    kind = file_kind(path)
-    if time is not None and kind != "wrf":
-        raise InputError(f"{path}: time={time} applies to WRF output only.")
-    if kind != "swath" and (options.observed or options.freezing_level or options.match_ice):
+    assumptions = SceneAssumptions(
+        sst=options.sst, wind_speed=options.wind_speed, emissivity=options.emissivity
+    )
+    _check_values(options)
+    kind, name = file_kind(source), netcdf.source_name(source)
+    with prefix_errors_with(name):
+        _check_scope(options, kind)
+    with counting_bad_values(name):
+        if kind == "scene":
+            is_whole_file = not where and not isinstance(source, xr.Dataset)
+            scene = Scene.load(source) if is_whole_file else serialization.load(source, where=where)
+            return with_stated_surface(scene, assumptions)
+        if kind == "swath":
+            profiles, assumptions = _read_radar(source, options)
+        else:
+            # A bad argument is refused here, so that the message does not blame the file.
+            override_surface(assumptions.sea, options.sst, options.wind_speed, options.emissivity)
+            profiles = _read_profiles(source, kind, options, assumptions, where)
+        profiles = with_stated_land(profiles, options.surface, options.land_temperature)
+        with prefix_errors_with(name):
+            scene = scene_from_profiles(profiles, assumptions)
+    return with_type_by_column(scene) if where and options.surface is None else scene
+
+
+def _check_values(options: SceneOptions) -> None:
+    """Refuse options that are wrong whatever the source."""
+    if options.surface is not None:
+        require_choice("surface", options.surface, ("ocean", "land"))
+    if not isinstance(options.surface_fields, str | os.PathLike | xr.Dataset | None):
         raise InputError(
-            f"{path}: --observed, --freezing-level and --match-ice are for a radar's file."
+            "surface_fields takes the path of one file or an xarray Dataset, not a "
+            f"{type(options.surface_fields).__name__}; join several with xarray.merge."
         )
-    if kind == "swath":
-        scene = _radar_scene(path, sst, wind_speed, options)
-        return scene.replace(surface=_override_surface(scene.surface, None, None, emissivity))
-    if kind == "scene":
-        scene = serialization.load(path, where=where) if where else Scene.load(path)
-        return scene.replace(surface=_override_surface(scene.surface, sst, wind_speed, emissivity))
+    is_about_sea = options.sst is not None or options.wind_speed is not None
+    if options.surface == "land" and is_about_sea and options.emissivity is None:
+        raise InputError(
+            'sst and wind_speed do not apply to surface="land"; give land_temperature instead.'
+        )
 
+
+def _check_scope(options: SceneOptions, kind: Kind) -> None:
+    """Refuse a source that is only part of a scene, and options that do not apply to it."""
+    if kind == "surface":
+        raise InputError(
+            "holds only surface fields, as ERA5's single levels do. Open the file of pressure "
+            "levels, and give this one as surface_fields= (--surface-fields)."
+        )
+    for option, (kinds, description) in _OPTION_SCOPES.items():
+        if getattr(options, option) is not None and kind not in kinds:
+            label = f"time={options.time}" if option == "time" else option
+            raise InputError(f"{label} applies to {description} only.")
+    if not isinstance(options.time, numbers.Integral | None):
+        raise InputError(
+            f"time={options.time!r} must be the number of a time step, counted from 0. To select "
+            "by date, open the file with xarray, and pass the selection."
+        )
+    if kind != "swath" and (options.observed or options.freezing_level or options.match_ice):
+        raise InputError("--observed, --freezing-level and --match-ice are for a radar's file.")
+
+
+def _read_profiles(
+    source: netcdf.Source,
+    kind: Kind,
+    options: SceneOptions,
+    assumptions: SceneAssumptions,
+    where: Where | None,
+) -> xr.Dataset:
+    """Call the reader of a model, of soundings or of stored Profiles."""
+    stated = StatedSurface(
+        assumptions,
+        options.surface,
+        options.surface_pressure,
+        options.surface_height,
+        options.land_temperature,
+    )
+    if kind == "era5":
+        return read_era5_profiles(source, options.time, stated, options.surface_fields, where)
+    if kind == "cloudnet":
+        return read_cloudnet_profiles(source, options.time, stated)
     if kind == "wrf":
-        profiles = read_wrf_profiles(path, where["time"] if where else time, assumptions)
-    else:
-        # A bad argument is refused here, so that the message does not blame the file.
-        _override_surface(assumptions.sea, sst, wind_speed, emissivity)
-        profiles = read_sounding_profiles(path, over_sea=sst is not None or wind_speed is not None)
-    with prefix_errors_with(path):
-        return scene_from_profiles(profiles, assumptions)
+        time = where["time"] if where else options.time
+        return read_wrf_profiles(source, time, assumptions, options.namelist)
+    if kind == "profiles":
+        with netcdf.open_source(source) as profiles:
+            return profiles.compute()
+    over_sea = options.sst is not None or options.wind_speed is not None
+    try:
+        return read_sounding_profiles(source, over_sea=over_sea)
+    except UnknownFormatError:
+        name = netcdf.source_name(source)
+        raise UnknownFormatError(
+            f"{name}: is not a sounding, nor any other source of a scene. {SCENE_FORMATS}"
+        ) from None
 
 
-def file_kind(path: str | os.PathLike[str]) -> str:
-    """Return what a file holds: "swath", "scene", "wrf", or else "soundings" if it is not netCDF.
-
-    Any other netCDF file is refused with an `InputError`.
-    """
-    if is_swath(path):
-        return "swath"
-    if not netcdf.is_netcdf(path):
-        return "soundings"
-    with netcdf.open_checked(path, decode_cf=False) as dataset:
-        if dataset.attrs.get(netcdf.FORMAT_ATTRIBUTE) == "scene":
-            return "scene"
-        if is_wrf(dataset):
-            return "wrf"
-        raise InputError("is neither WRF output nor a saved scene.")
-
-
-def _radar_scene(
-    path: str | os.PathLike[str], sst: Any, wind_speed: Any, options: SceneOptions
-) -> Scene:
-    """Build the scene of a radar's granule. The SST and the wind are applied by its builder."""
+def _read_radar(
+    source: netcdf.Source, options: SceneOptions
+) -> tuple[xr.Dataset, SceneAssumptions]:
+    """Return a radar's Profiles and their assumptions. Its builder applies the SST and the wind."""
     builder = SceneBuilder(
-        sst=sst,
-        wind_speed=wind_speed,
+        sst=options.sst,
+        wind_speed=options.wind_speed,
         match_ice=options.match_ice,
         melting_layer=MeltingLayer() if options.melting_layer else None,
         gas=options.gas or SceneBuilder.gas,
     )
-    profiles = read_radar_profiles(path, builder, options.observed, options.freezing_level)
-    with prefix_errors_with(path):
-        return scene_from_profiles(profiles, builder.assumptions())
-
-
-def _override_surface(surface: Any, sst: Any, wind_speed: Any, emissivity: Any) -> Any:
-    """Return the surface with its SST, wind speed or emissivity replaced, where one is given."""
-    if emissivity is not None:
-        temperature = surface.parameters()["temperature"].assign_attrs(
-            units=SURFACE_TEMPERATURE.unit
-        )
-        return Specular(emissivity, temperature if sst is None else sst)
-    changes = {"temperature": sst, "wind_speed": wind_speed}
-    changes = {name: value for name, value in changes.items() if value is not None}
-    if isinstance(surface, LandAndSea):
-        return surface.replace(sea=surface.sea.replace(**changes))
-    if changes and isinstance(surface, Land):
-        raise InputError("The scene's surface is land, so sst and wind_speed do not apply to it.")
-    return surface.replace(**changes)
+    profiles = read_radar_profiles(source, builder, options.observed, options.freezing_level)
+    return profiles, dataclasses.replace(builder.assumptions(), emissivity=options.emissivity)

@@ -79,9 +79,15 @@ def _map_axes(field: xr.DataArray, dims: Sequence[Hashable]) -> _MapAxes:
         latitude, longitude = (
             field[name].variable.set_dims(field.sizes).values for name in ("latitude", "longitude")
         )
-        if np.ptp(longitude) > 180:  # The grid crosses the date line.
-            longitude = longitude % 360
-        if np.ptp(latitude) > 0 and 0 < np.ptp(longitude) < 180:
+        is_regular = field["latitude"].ndim == field["longitude"].ndim == 1
+        if np.ptp(longitude) > 180:  # The grid may cross the date line or the prime meridian.
+            longitude = np.unwrap(np.unwrap(longitude, period=360), period=360, axis=0)
+            longitude = longitude - 360 * (longitude.min() > 180)
+        if (
+            np.ptp(latitude) > 0
+            and np.ptp(longitude) > 0
+            and (np.ptp(longitude) < 180 or is_regular)
+        ):
             aspect = 1 / math.cos(math.radians(latitude.mean()))
             return _MapAxes(longitude, latitude, "longitude (°E)", "latitude (°N)", aspect)
     (y, y_label), (x, x_label) = (axis_values(field, dim) for dim in dims)

@@ -6,7 +6,7 @@ import xarray as xr
 
 from microphysics import Exponential, MeltingLayer, NormalizedGamma
 from radtran import Atmosphere, InputError, Measure, Scene
-from radtran.core import describe, require_kind
+from radtran.core import counting_bad_values, describe, require_kind, warn_about_whole_input
 from retrievals.common.profiles import (
     AIR_VARIABLES,
     AMOUNT_SUFFIXES,
@@ -28,7 +28,7 @@ _AMOUNT_VARIABLES = {
 def scene_from_profiles(profiles: xr.Dataset, assumptions: SceneAssumptions | None = None) -> Scene:
     """Build the scene that a source's profiles describe.
 
-    Scenes of WRF output, of soundings and of a radar's swath are all built here. To simulate
+    Scenes of weather models, of soundings and of a radar's swath are all built here. To simulate
     another source, write a function that reads it into Profiles.
 
     Parameters
@@ -82,18 +82,23 @@ def scene_from_profiles(profiles: xr.Dataset, assumptions: SceneAssumptions | No
     check_profiles(profiles)
     assumptions = SceneAssumptions() if assumptions is None else assumptions
     require_kind("assumptions", assumptions, SceneAssumptions, 'SceneAssumptions(sst="300 K")')
-    is_land = _land_mask(profiles)
-    notes = str(profiles.attrs.get("comment", "")).splitlines()
-    notes += _surface_notes(profiles, is_land, assumptions)
-    air: dict[str, Any] = {name: profiles[name] for name in AIR_VARIABLES if name in profiles}
-    atmosphere = Atmosphere(**air, gas=assumptions.gas, notes=notes)
-    species = [
-        _species(profiles, str(name), assumptions)
-        for name in profiles.data_vars
-        if name in _AMOUNT_VARIABLES
-    ]
-    surface = _surface(profiles, is_land, assumptions)
-    return Scene(atmosphere, surface, species, melting_layer=_melting_layer(profiles, assumptions))
+    with counting_bad_values():
+        is_land = _land_mask(profiles)
+        notes = str(profiles.attrs.get("comment", "")).splitlines()
+        notes += [
+            note for note in _surface_notes(profiles, is_land, assumptions) if note not in notes
+        ]
+        air: dict[str, Any] = {name: profiles[name] for name in AIR_VARIABLES if name in profiles}
+        atmosphere = Atmosphere(**air, gas=assumptions.gas, notes=notes)
+        species = [
+            _species(profiles, str(name), assumptions)
+            for name in profiles.data_vars
+            if name in _AMOUNT_VARIABLES
+        ]
+        surface = _surface(profiles, is_land, assumptions)
+        return Scene(
+            atmosphere, surface, species, melting_layer=_melting_layer(profiles, assumptions)
+        )
 
 
 def _species(profiles: xr.Dataset, amount_name: str, assumptions: SceneAssumptions) -> Any:
@@ -164,6 +169,13 @@ def _surface(
             temperature = on_land.where(is_land, at_sea).assign_attrs(units="K")
         return Specular(assumptions.emissivity, temperature if sst is None else sst)
     if is_land is not None and is_land.all() and "land_temperature" not in profiles:
+        unused = {"temperature": sst, "wind_speed": assumptions.wind_speed}
+        if unused := {name: value for name, value in unused.items() if value is not None}:
+            assumptions.sea.replace(**unused)  # refuses an impossible value
+            warn_about_whole_input(
+                "Every column is land, so the stated SST or wind speed has no effect; "
+                'surface="ocean" makes them sea.'
+            )
         return assumptions.land.replace(temperature=temperature)
 
     if sst is None:  # land may be warmer or colder than any sea

@@ -1,0 +1,70 @@
+"""The Profiles of a weather model's layers, species and surface, with every default named."""
+
+from collections.abc import Mapping, Sequence
+
+import xarray as xr
+
+from radtran.atmosphere import LayeredLevels
+from radtran.core import Array, AssumptionWarning, warn
+from rainscene.io.model_surface import ModelSurface
+from retrievals import make_profiles
+from retrievals.common import air_variables
+
+_USUAL_SPECIES = "cloud_water", "cloud_ice", "rain", "snow"
+
+
+def model_profiles(
+    name: str,
+    layers: LayeredLevels,
+    amounts: Mapping[str, Array],
+    surface: ModelSurface,
+    columns: xr.DataArray,
+    notes: Sequence[str],
+    caveats: Sequence[str] = (),
+    remedies: Sequence[str] = (),
+) -> xr.Dataset:
+    """Label a model's columns as Profiles, and warn once of all that was assumed.
+
+    Parameters
+    ----------
+    name : str
+        What the warning calls the source.
+    layers : LayeredLevels
+        The air.
+    amounts : mapping of str to numpy.ndarray
+        The amounts (layer, ...), as contents in g m⁻³ under names such as ``"rain"``, or as rates
+        in mm h⁻¹ under names such as ``"rain_rate"``.
+    surface : ModelSurface
+        The surface.
+    columns : xarray.DataArray
+        An array with the dimensions and coordinates of the columns.
+    notes, caveats : sequence of str
+        The reader's own sentences for the result. The caveats go into the warning too.
+    remedies : sequence of str
+        Further arguments of `open_scene` that would replace a default.
+    """
+    variables = air_variables(layers.air, columns.dims)
+    for key, values in amounts.items():
+        unit = "mm h-1" if key.endswith("_rate") else "g m-3"
+        variables[key] = xr.Variable(("layer", *columns.dims), values, {"units": unit})
+    variables |= surface.variables(layers.air.temperature_edge[0])
+
+    defaults = [*layers.defaults, *surface.defaults.values()]
+    caveats = list(caveats)
+    if absent := [key for key in _USUAL_SPECIES if not {key, f"{key}_rate"} & amounts.keys()]:
+        listing = ", ".join(absent).replace("_", " ")
+        caveats.append(f"These species are not in the file, and are taken as zero: {listing}.")
+    all_notes = [*notes, *layers.notes, *surface.notes, *defaults, *caveats]
+    profiles = make_profiles(variables, columns.coords.variables, all_notes)
+
+    sentences = [*defaults, *layers.caveats, *caveats]
+    if defaults:
+        arguments = ["surface_pressure", "surface_height"] * bool(layers.defaults)
+        arguments = list(dict.fromkeys([*remedies, *arguments, *surface.defaults]))
+        flags = ("--" + key.removesuffix("_speed").replace("_", "-") for key in arguments)
+        sentences.append(
+            f"To state what the file lacks, give {'=, '.join(arguments)}= ({', '.join(flags)})."
+        )
+    if sentences:
+        warn(f"{name}: {' '.join(sentences)}", AssumptionWarning)
+    return profiles
