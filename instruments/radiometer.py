@@ -63,7 +63,7 @@ class Channel(Part):
     polarization: Literal["V", "H"] = "V"
     _: KW_ONLY
     incidence: OptionalParameter = OptionalParameter(replace(INCIDENCE, shape="scalar"))
-    noise: Parameter = Parameter(Measure("K", 0, 50, "scalar"), "0 K")
+    noise: Parameter = Parameter(Measure("K", 0, 50, "scalar", is_difference=True), "0 K")
     sideband: OptionalParameter = OptionalParameter(Measure("GHz", 0, 50, "scalar"))
     footprint_length: OptionalParameter = OptionalParameter(_FOOTPRINT_SIZE)
     footprint_width: OptionalParameter = OptionalParameter(_FOOTPRINT_SIZE)

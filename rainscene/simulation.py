@@ -9,7 +9,7 @@ import xarray as xr
 
 from instruments import Radar, Radiometer, open_granule
 from radtran import InputError, Scene
-from radtran.core import each_warning_once
+from radtran.core import Layout, each_warning_once, find_time_coordinate
 from radtran.operators import CONDITION_ATTRIBUTES
 
 # The dimensions and coordinates that differ between two instruments of one kind.
@@ -98,9 +98,11 @@ def simulate_swaths(
     list of xarray.Dataset
         One swath for each instrument, in their order.
     """
-    if scene.sizes.get("time", 1) > 1:
-        raise InputError(f"The scene has {scene.sizes['time']} times; choose one with --time.")
-    scene = scene.isel(time=0) if "time" in scene.sizes else scene
+    name = find_time_coordinate(Layout(scene.parameters()).coords())
+    for dim in {"time", name} & set(scene.sizes):
+        if scene.sizes[dim] > 1:
+            raise InputError(f"The scene has {scene.sizes[dim]} times; choose one with --time.")
+        scene = scene.isel(**{str(dim): 0})
     granule = None if along is None else open_granule(along)
     seeds = _noise_seeds(noise_seed)
     with each_warning_once():

@@ -224,7 +224,10 @@ def may_be_joined(array: xr.DataArray) -> bool:
     new_dims = [dim for dim in sizes if str(dim) not in recorded]
     kept = {str(name) for name in (*sizes, *labels)}
     has_lost_dim = any(size > 1 and dim not in kept for dim, size in recorded.items())
-    if has_lost_dim and count <= recorded_count:  # it was renamed, stacked or picked from
+    # The flags follow a dimension that is renamed or stacked, but not one along which equal flags
+    # are joined.
+    flag_dims = array["quality"].dims if "quality" in array.coords else array.dims
+    if has_lost_dim and count <= recorded_count and set(new_dims) <= set(flag_dims):
         return False
     copies = math.prod(sizes[dim] for dim in new_dims)
     if any(size > recorded.get(str(dim), size) for dim, size in sizes.items()):

@@ -44,11 +44,18 @@ SstOrMap = Annotated[
         "is the input's own SST, or else an annual mean for the latitude."
     ),
 ]
+Surface = Annotated[
+    str | None,
+    typer.Option(
+        help="The surface type of every pixel: ocean, land or coast. By default it is the input's "
+        "own, or else that of the land mask at its geolocation."
+    ),
+]
 RadiometerOption = Annotated[
     str | None,
     typer.Option(
-        help="The radiometer: tmi, tmi-boosted, gmi, ssmi or amsre. By default it is identified "
-        "from the input."
+        help="The radiometer: tmi, tmi-boosted, gmi, gmi-boosted, ssmi or amsre. By default it is "
+        "identified from the input."
     ),
 ]
 DatabaseOption = Annotated[
@@ -108,6 +115,17 @@ def optional_radiometer(name: str | None) -> Any:
     from rainscene.cli import choices
 
     return None if name is None else choices.parse_radiometer(name)
+
+
+def read_pixels(path: Path, radiometer: Any) -> Any:
+    """Open a radiometer's file, and print a note of a table's columns that are not read."""
+    from rainscene.cli import messages
+    from rainscene.io import measurements
+
+    observed = measurements.open_pixels(path, radiometer)
+    if unread := observed.attrs.get("unread"):
+        messages.print_once("note", f"{path}: these columns are not read: {unread}.")
+    return observed
 
 
 def optional_database(path: Path | None) -> Any:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rainscene.cli import batches, options
+from rainscene.cli import batches, messages, options
 from rainscene.cli.outputs import write_plot, write_retrieval
 
 
@@ -16,6 +16,7 @@ def ocean_oe(
     plot: options.Plot = None,
     instrument: options.RadiometerOption = None,
     sst: options.SstOrMap = None,
+    surface: options.Surface = None,
     offsets: Annotated[
         bool,
         typer.Option(
@@ -50,7 +51,7 @@ def ocean_oe(
             if as_published
             else OceanOE(radiometer, offsets=offsets)
         )
-        return retrieval.retrieve(observed, sst=sst, progress=True)
+        return retrieval.retrieve(observed, sst=sst, surface=surface, progress=True)
 
     job = _radiometer_job(retrieve, instrument)
     batches.run_batch(job, files, output, plot, scheduler, workers, [options.sst_map_path(sst)])
@@ -63,6 +64,7 @@ def bayesian(
     instrument: options.RadiometerOption = None,
     database: options.DatabaseOption = None,
     sst: options.SstOrMap = None,
+    surface: options.Surface = None,
     profiles: Annotated[
         bool,
         typer.Option("--profiles", help="Also retrieve the database's vertical profiles."),
@@ -89,7 +91,9 @@ def bayesian(
         from retrievals import BayesianRetrieval
 
         retrieval = BayesianRetrieval(options.optional_database(database), radiometer, widen=widen)
-        return retrieval.retrieve(observed, sst=sst, profiles=profiles, progress=True)
+        return retrieval.retrieve(
+            observed, sst=sst, surface=surface, profiles=profiles, progress=True
+        )
 
     job, other_inputs = _radiometer_job(retrieve, instrument), [database, options.sst_map_path(sst)]
     batches.run_batch(job, files, output, plot, scheduler, workers, other_inputs)
@@ -102,6 +106,7 @@ def viltard(
     instrument: options.RadiometerOption = None,
     database: options.DatabaseOption = None,
     sst: options.SstOrMap = None,
+    surface: options.Surface = None,
     errors: Annotated[
         str,
         typer.Option(
@@ -125,7 +130,7 @@ def viltard(
 
         settings: dict[str, Any] = {"errors": errors}
         retrieval = ViltardRetrieval(options.optional_database(database), radiometer, **settings)
-        return retrieval.retrieve(observed, sst=sst, progress=True)
+        return retrieval.retrieve(observed, sst=sst, surface=surface, progress=True)
 
     job, other_inputs = _radiometer_job(retrieve, instrument), [database, options.sst_map_path(sst)]
     batches.run_batch(job, files, output, plot, scheduler, workers, other_inputs)
@@ -136,6 +141,7 @@ def land(
     output: options.OutputPattern,
     plot: options.Plot = None,
     instrument: options.RadiometerOption = None,
+    surface: options.Surface = None,
     version: Annotated[
         int,
         typer.Option(
@@ -164,17 +170,16 @@ def land(
         from dataclasses import replace
 
         from radtran.core import prefix_errors_with
-        from rainscene.io import measurements
         from retrievals import LandRetrieval
 
         settings: dict[str, Any] = {"version": version}
         retrieval = LandRetrieval(radiometer, **settings)
         if fit_to is not None:
             with prefix_errors_with(fit_to):
-                matchups = measurements.open_pixels(fit_to, radiometer)
+                matchups = options.read_pixels(fit_to, radiometer)
                 retrieval = replace(retrieval.fit(matchups), **settings)
             print(f"Fitted {retrieval!r}.")
-        return retrieval.retrieve(observed)
+        return retrieval.retrieve(observed, surface=surface)
 
     job = _radiometer_job(retrieve, instrument)
     batches.run_batch(job, files, output, plot, scheduler, workers, [fit_to])
@@ -185,13 +190,12 @@ def _radiometer_job(retrieve: Callable[[Any, Any], Any], instrument: str | None)
 
     def job(file: Path, output: Path, plot: Path | None) -> None:
         from rainscene.cli import summaries
-        from rainscene.io import measurements
 
         radiometer = options.optional_radiometer(instrument)
-        observed = measurements.open_pixels(file, radiometer)
+        observed = options.read_pixels(file, radiometer)
         result = retrieve(observed, radiometer)
         for note in result.attrs.get("comment", "").splitlines():
-            print(note)
+            messages.print_once("note", note)
         write_retrieval(result, output, summaries.retrieval_summary(result, "pixel"))
         print(summaries.score_tables(result, observed), end="")
         write_plot(plot, "plot_radiometer_retrieval", result, observed)

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import xarray as xr
 from instruments import Radiometer, open_granule, open_table
 from instruments.io import is_swath
 from radtran import InputError
-from radtran.core import prefix_errors_with
+from radtran.core import ignore_input_warnings, prefix_errors_with
 from radtran.io import netcdf
 from retrievals.common import pair_overpass_files
 from retrievals.estimators import as_tb_dataset
@@ -34,7 +33,7 @@ def open_pixels(path: str | os.PathLike[str], instrument: Radiometer | None = No
     ----------
     path : str or path-like
         A file for `open_measurements`, or a table. Columns of a table that are not read are named
-        on standard output.
+        in the attribute ``unread``.
     instrument : Radiometer, optional
         The radiometer, for a file that does not name it.
 
@@ -45,8 +44,6 @@ def open_pixels(path: str | os.PathLike[str], instrument: Radiometer | None = No
     """
     is_table = not is_swath(path) and not netcdf.is_netcdf(path)
     measured = open_table(path, instrument) if is_table else open_measurements(path)
-    if is_table and "unread" in measured.attrs:
-        print(f"{path}: these columns are not read: {measured.attrs['unread']}.")
     with prefix_errors_with(path):
         return as_tb_dataset(measured, instrument)
 
@@ -85,7 +82,7 @@ def is_overpass_file(path: str | os.PathLike[str]) -> bool:
 
     A file that cannot be read is neither.
     """
-    with contextlib.suppress(InputError, OSError), warnings.catch_warnings(action="ignore"):
+    with contextlib.suppress(InputError, OSError), ignore_input_warnings():
         if is_swath(path):
             with open_granule(path) as swath:
                 return "ray" in swath.dims or "surface_rain" not in swath

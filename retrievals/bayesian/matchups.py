@@ -10,6 +10,7 @@ from radtran import InputError
 from radtran.core import RAIN_RATE, require_kind, schema, warn
 from retrievals.bayesian import error_fit
 from retrievals.common import database_errors, observations, surface_type
+from retrievals.estimators import viewing
 from retrievals.estimators.database import ENTRY, WEIGHT, Database
 from retrievals.estimators.tb_dataset import as_tb_dataset, pixel_sizes
 
@@ -30,7 +31,8 @@ def matchup_database(*matchups: xr.Dataset, instrument: Radiometer | None = None
         Tables or swaths with ``tb`` (..., channel) in K and a radar's ``surface_rain``. Other
         numeric variables on the same pixels are kept, and can be retrieved too.
     instrument : Radiometer, optional
-        The radiometer, by default that of the first matchups.
+        The radiometer, by default that of the first matchups. The database records the matchups'
+        incidence, or else this one's.
 
     Returns
     -------
@@ -43,7 +45,11 @@ def matchup_database(*matchups: xr.Dataset, instrument: Radiometer | None = None
         require_kind("matchups", dataset, xr.Dataset, 'open_table("matchups.csv")')
     first_matchups = as_tb_dataset(matchups[0], instrument)
     instrument = observations.observing_radiometer(first_matchups, instrument)
-    entry_sets = [_pixels_as_entries(as_tb_dataset(dataset, instrument)) for dataset in matchups]
+    datasets = [first_matchups, *(as_tb_dataset(dataset, instrument) for dataset in matchups[1:])]
+    entry_sets = [_pixels_as_entries(viewing.drop_incidence(dataset)) for dataset in datasets]
+    instrument = observations.at_mean_incidence(
+        [observations.observing_radiometer(dataset, instrument) for dataset in datasets]
+    )
     if any(WEIGHT in entry_set for entry_set in entry_sets):
         entry_sets = [
             table

@@ -11,7 +11,9 @@ from radtran import InputError
 from radtran.core import (
     TPW,
     Array,
+    AssumptionWarning,
     Quality,
+    ignore_warnings,
     require_count,
     require_kind,
     require_optional,
@@ -20,12 +22,18 @@ from radtran.core import (
     warn,
 )
 from retrievals.common import chunked, database_errors, observations, surface_type, tb_errors
+from retrievals.common.incidence import adjust_to_database
 from retrievals.common.sst import SstSource, climatology_notes, sst_at_pixels
 from retrievals.common.storm_database import storm_database
 from retrievals.estimators.bayesian.estimator import BayesianEstimator
 from retrievals.estimators.bayesian.likelihood import GaussianError
 from retrievals.estimators.database import ENTRY, WEIGHT, Database
-from retrievals.estimators.tb_dataset import as_tb_dataset, attach_observation_metadata, pixel_sizes
+from retrievals.estimators.tb_dataset import (
+    as_tb_dataset,
+    attach_observation_metadata,
+    pixel_sizes,
+    record_notes,
+)
 from retrievals.gopalan2010.retrieval import LandRetrieval
 
 RAIN_THRESHOLD = 0.1  # mm h-1
@@ -47,7 +55,8 @@ class BayesianRetrieval:
     database : Database, optional
         The a priori database, by default that of `storm_database`. In a swath it serves the surface
         types that it was built over. Other land and coasts go to `land`, and other sea to the
-        default database. In a table it serves every row.
+        default database. In a table without a ``surface_type`` it serves every row. Tb at sea are
+        adjusted to its incidence, by up to 5°.
     instrument : Radiometer, optional
         The radiometer, by default that of the observations.
     error : GaussianError, optional
@@ -93,6 +102,7 @@ class BayesianRetrieval:
         observed: xr.Dataset | xr.DataArray,
         *,
         sst: SstSource = None,
+        surface: surface_type.SurfaceSource = None,
         profiles: bool = False,
         progress: bool = False,
     ) -> xr.Dataset:
@@ -106,6 +116,10 @@ class BayesianRetrieval:
             The sea surface temperature: a value, an array on the pixels, or a latitude-longitude
             grid or its netCDF file. By default it is the observations' ``surface_temperature``, or
             else an annual zonal mean, which the result's ``comment`` then states.
+        surface : str or array_like, optional
+            The surface type: "ocean", "land" or "coast", or one name or code of ``surface_type``
+            for each pixel. By default it is the observations' own, or else that of the land mask.
+            Without either, it is guessed from the Tb, with a warning and a flag.
         profiles : bool
             Whether to retrieve the database's vertical profiles too.
         progress : bool
@@ -119,17 +133,13 @@ class BayesianRetrieval:
             variables, such as the water paths in kg m⁻², and with `profiles` its contents (...,
             layer) in g m⁻³; and ``surface_type``, ``surface_temperature`` in K and ``quality``.
         """
-        observed = as_tb_dataset(observed, self.instrument)
+        observed = surface_type.state_surface(as_tb_dataset(observed, self.instrument), surface)
         if self.database is not None:
-            self.database.require_same_instrument(
-                observed
-                if self.instrument is None
-                else observed.assign_attrs(sensor=self.instrument.name)
-            )
+            self.database.require_same_instrument(observed, self.instrument)
         # A swath is retrieved whole, since the land algorithm uses neighbouring pixels.
         is_table = len(pixel_sizes(observed)) < 2
-        needs_default = self.database is None or not (
-            is_table or "ocean" in self._database_surfaces()
+        needs_default = not (
+            self._serves_every_row(observed) or "ocean" in self._database_surfaces()
         )
         template_function = functools.partial(
             self._retrieve_in_memory, force_default_database=needs_default
@@ -149,6 +159,22 @@ class BayesianRetrieval:
             return []
         return self.database.entries.attrs.get("surfaces", "ocean").split()
 
+    def _serves_every_row(self, observed: xr.Dataset) -> bool:
+        """Return whether the user's database serves a whole table, whatever its surfaces."""
+        if self.database is None or len(pixel_sizes(observed)) > 1:
+            return False
+        if surface_type.is_simulated_surface(observed):
+            return "surfaces" not in self.database.entries.attrs
+        return "surface_type" not in observed
+
+    def _identify_surfaces(self, observed: xr.Dataset) -> surface_type.PixelSurfaces:
+        """Find the surface types. A guess does not count if it does not choose the method."""
+        if not self._serves_every_row(observed):
+            return surface_type.identify_surfaces(observed)
+        with ignore_warnings(AssumptionWarning):
+            types = surface_type.classify_surface(observed)
+        return surface_type.PixelSurfaces(types, np.zeros(types.size, bool), [])
+
     def _retrieve_in_memory(
         self,
         observed: xr.Dataset,
@@ -158,18 +184,22 @@ class BayesianRetrieval:
         force_default_database: bool = False,
     ) -> xr.Dataset:
         pixel_sst, is_climatology = sst_at_pixels(observed, sst)
-        surface_types = surface_type.flag_sea_ice(
-            surface_type.classify_surface(observed), observed, pixel_sst
-        )
+        surfaces = self._identify_surfaces(observed)
+        surface_types = surface_type.flag_sea_ice(surfaces.types, observed, pixel_sst)
         has_tb = observed["tb"].notnull().any("channel").values.ravel()
         uses_own_database = self._select_pixels_for_database(observed, surface_types)
         is_ocean = surface_types == schema.OCEAN
         notes = climatology_notes(is_climatology & has_tb & is_ocean, observed)
+        notes += [*record_notes(observed), *surfaces.notes]
         surface_temperature = np.where(is_climatology & ~is_ocean, np.nan, pixel_sst)
 
         def estimate(database: Database, is_selected: np.ndarray) -> xr.Dataset:
+            adjusted, incidence_notes = adjust_to_database(
+                observed, database, self.instrument, is_selected & is_ocean
+            )
+            notes.extend(note for note in incidence_notes if note not in notes)
             return self._estimate_from_database(
-                database, observed, is_selected, surface_temperature, profiles, progress
+                database, adjusted, is_selected, surface_temperature, profiles, progress
             )
 
         subsets = [] if self.database is None else [estimate(self.database, uses_own_database)]
@@ -186,6 +216,7 @@ class BayesianRetrieval:
             )
 
         result = _merge_pixel_subsets(subsets, has_tb)
+        surfaces.flag_guesses(result)
         result["surface_type"] = schema_variable(
             "surface_type", "pixel", surface_types.astype(np.int8)
         )
@@ -203,7 +234,7 @@ class BayesianRetrieval:
         if self.database is None:
             return np.zeros(surface_types.size, bool)
         surfaces = self._database_surfaces()
-        is_table = len(pixel_sizes(observed)) < 2 and "surface_type" not in observed
+        is_table = self._serves_every_row(observed)
         is_covered = np.isin(
             surface_types,
             [code for code, name in enumerate(surface_type.SURFACE_TYPE_NAMES) if name in surfaces],

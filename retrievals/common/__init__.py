@@ -17,6 +17,8 @@ Measurements:
 - ``observations``, ``overpasses`` and ``chunked``: a radiometer's data, its pairing with a
   radar's, and chunked (dask) input.
 - ``surface_type`` and ``sst``: the surface under each pixel.
+- ``incidence``: the adjustment of Tb to the incidence of a database.
+- ``radar_band``: the frequency, dielectric factor and detection threshold of a radar's data.
 - ``layer_reflectivity`` and ``pseudo_measurements``: a radar's data by layer, and one
   instrument's retrieval as the other's measurement.
 

@@ -3,16 +3,18 @@
 The observations are a swath or a table, as checked by `retrievals.estimators.tb_dataset`.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import xarray as xr
 
-from instruments import TMI, Radiometer
-from instruments.catalog import IMAGERS
+from instruments import Radiometer
+from instruments.catalog import IMAGERS, is_boosted
 from instruments.io import identify_imager
 from radtran import InputError
-from radtran.core import Quality, require_kind
+from radtran.core import Quality, require_kind, warn
+from radtran.operators import is_simulated
+from retrievals.estimators import viewing
 from retrievals.estimators.tb_dataset import (
     inherited_flags,
     pixel_sizes,
@@ -20,7 +22,6 @@ from retrievals.estimators.tb_dataset import (
     sensor_name,
 )
 
-_POST_BOOST_ALTITUDE = 380.0  # km; TRMM flew higher than this after its orbit boost
 _EQUIVALENT_FREQUENCY_RATIO = 1.17  # channels within this ratio of frequency count as equivalent
 
 
@@ -37,9 +38,13 @@ def nominal_radiometer(observed: xr.Dataset, instrument: Radiometer | None = Non
     if (sensor := sensor_name(observed)) not in (None, *IMAGERS):
         raise InputError(f"The observations are from {sensor}; give that as the instrument.")
     imager = IMAGERS[sensor]() if sensor else identify_imager(observed["channel"].values)
-    altitude = observed.coords.get("satellite_altitude", xr.DataArray(0))
-    is_boosted = imager.name == "TMI" and (altitude > _POST_BOOST_ALTITUDE).any()
-    return TMI(boosted=True) if is_boosted else imager
+    require_same_sensor(observed, imager)
+    # The date of a simulated scene says nothing of the orbit.
+    is_measured = "incidence" not in observed.coords or not is_simulated(observed["incidence"])
+    time = observed.coords.get("time") if is_measured else None
+    if is_boosted(imager.name, observed.coords.get("satellite_altitude"), time):
+        return type(imager)(boosted=True)  # type: ignore[call-arg]
+    return imager
 
 
 def observing_radiometer(observed: xr.Dataset, instrument: Radiometer | None = None) -> Radiometer:
@@ -51,12 +56,55 @@ def observing_radiometer(observed: xr.Dataset, instrument: Radiometer | None = N
         raise InputError(
             f"The channels {' '.join(map(str, names))} are not those of {instrument.name}."
         )
-    if "incidence" in observed.coords and "channel" in observed["incidence"].dims:
-        for n, channel in enumerate(channels):
-            angles = observed["incidence"].sel(channel=channel.name).values
-            if np.isfinite(angles).any():
-                channels[n] = channel.replace(incidence=f"{np.nanmedian(angles):.2f} deg")
-    return instrument.replace(channels=channels)
+    if viewing.observed_incidence(observed) is None:
+        return instrument.replace(channels=channels)
+    nominal = viewing.radiometer_incidence(instrument) or {
+        spec.name: float(spec.incidence.median()) for spec in instrument.looks()
+    }
+    angles = viewing.median_incidence(observed, nominal)
+    return at_incidence(instrument, {channel.name: angles[channel.name] for channel in channels})
+
+
+def at_incidence(instrument: Radiometer, angles: viewing.ByChannel) -> Radiometer:
+    """Return the radiometer with only the channels of `angles`, each at that angle in degrees."""
+    channels = [
+        channel.replace(incidence=f"{angles[channel.name]} deg")
+        for channel in instrument.channels
+        if channel.name in angles
+    ]
+    return instrument.replace(channels=channels, incidence=None)
+
+
+def at_mean_incidence(radiometers: Sequence[Radiometer]) -> Radiometer:
+    """Return the first radiometer at the mean incidence of all, for a database of their pixels.
+
+    It warns if they lie further apart than an orbit can explain.
+    """
+    by_radiometer = [viewing.radiometer_incidence(radiometer) for radiometer in radiometers]
+    angles = {
+        name: [others[name] for others in by_radiometer if name in others]
+        for name in by_radiometer[0]
+    }
+    if not angles:
+        return radiometers[0]
+    if (spread := max(np.ptp(values) for values in angles.values())) > viewing.ORBITAL_OFFSET:
+        warn(
+            f"The database mixes pixels whose incidence differs by {spread:.1f}°, and records the "
+            "mean; build one for each incidence."
+        )
+    means = {name: round(float(np.mean(values)), 2) for name, values in angles.items()}
+    return at_incidence(radiometers[0], means)
+
+
+def incidence_notes(observed: xr.Dataset, assumed: viewing.ByChannel) -> list[str]:
+    """Return the note that names the `assumed` incidence, if the observations record none."""
+    if not assumed or viewing.observed_incidence(observed) is not None:
+        return []
+    angles = {name: assumed[name] for name in assumed if name in observed.indexes["channel"]}
+    return [
+        f"The observations record no incidence, so it is taken to be "
+        f"{viewing.describe_angles(angles)}."
+    ]
 
 
 def equivalent_channel(instrument: Radiometer, gigahertz: float, polarization: str) -> str | None:

@@ -3,7 +3,6 @@
 It is a shared part because the retrieval of Viltard et al. (2006) uses it too.
 """
 
-import functools
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
@@ -25,10 +24,16 @@ from radtran.core import (
 )
 from retrievals.common import chunked, observations, rain_free_scene, surface_type, tb_errors
 from retrievals.common.sst import SstSource, climatology_notes, pixel_latitude, sst_at_pixels
+from retrievals.estimators import viewing
 from retrievals.estimators.features import Feature
 from retrievals.estimators.optimal_estimation.estimation import OptimalEstimation
 from retrievals.estimators.optimal_estimation.state_vector import Unknown
-from retrievals.estimators.tb_dataset import as_tb_dataset, attach_observation_metadata, pixel_sizes
+from retrievals.estimators.tb_dataset import (
+    as_tb_dataset,
+    attach_observation_metadata,
+    pixel_sizes,
+    record_notes,
+)
 from surfaces import MeissnerWentz04, MeissnerWentz12, Ocean
 
 _DEFAULT_SEA = Ocean("300 K", roughness=MeissnerWentz12(), reflection="facets")
@@ -123,7 +128,12 @@ class OceanOE:
         return cls(instrument, sea=Ocean("300 K"), gas=DEFAULT_GAS, offsets=False)
 
     def retrieve(
-        self, observed: xr.Dataset | xr.DataArray, *, sst: SstSource = None, progress: bool = False
+        self,
+        observed: xr.Dataset | xr.DataArray,
+        *,
+        sst: SstSource = None,
+        surface: surface_type.SurfaceSource = None,
+        progress: bool = False,
     ) -> xr.Dataset:
         """Retrieve the wind speed, total precipitable water (TPW) and liquid water path (LWP).
 
@@ -135,6 +145,10 @@ class OceanOE:
             The sea surface temperature: a value, an array on the pixels, or a latitude-longitude
             grid or its netCDF file. By default it is the observations' ``surface_temperature``, or
             else an annual zonal mean, which the result's ``comment`` then states.
+        surface : str or array_like, optional
+            The surface type: "ocean", "land" or "coast", or one name or code of ``surface_type``
+            for each pixel. By default it is the observations' own, or else that of the land mask.
+            Without either, it is guessed from the Tb, with a warning and a flag.
         progress : bool
             Whether to show a progress bar.
 
@@ -147,7 +161,7 @@ class OceanOE:
             to 308 K are NaN, and flagged as another surface in ``quality``. Rain and sea ice fit
             badly, and are flagged as unmatched.
         """
-        observed = as_tb_dataset(observed, self.instrument)
+        observed = surface_type.state_surface(as_tb_dataset(observed, self.instrument), surface)
         return chunked.retrieve_by_chunks_with_sst(
             self._retrieve_in_memory, observed, sst, self._select_channels(observed), progress
         )
@@ -157,8 +171,9 @@ class OceanOE:
     ) -> xr.Dataset:
         pixels = pixel_sizes(observed)
         pixel_sst, is_climatology = sst_at_pixels(observed, sst)
+        surfaces = surface_type.identify_surfaces(observed)
         is_ocean = (
-            surface_type.is_open_ocean(observed)
+            (surfaces.types == schema.OCEAN)
             & (pixel_sst >= rain_free_scene.MIN_SST - 0.5)
             & (pixel_sst <= rain_free_scene.MAX_SST)
         )
@@ -177,6 +192,7 @@ class OceanOE:
             ~is_ocean.reshape(tuple(pixels.values())) & tb.notnull().any("channel").values
         )
         result["quality"].values[is_other_surface] = Quality.OTHER_SURFACE
+        surfaces.flag_guesses(result)
         result["surface_temperature"] = ancillary["sst"].assign_attrs(
             schema.ATTRIBUTES["surface_temperature"]
         )
@@ -184,6 +200,8 @@ class OceanOE:
             long_name="bias correction subtracted from the observed Tb"
         )
         notes = climatology_notes(is_climatology & is_ocean, observed)
+        notes += [*record_notes(observed), *surfaces.notes]
+        notes += observations.incidence_notes(observed, viewing.radiometer_incidence(instrument))
         result = attach_observation_metadata(result, observed, "Wind, vapour and cloud")
         return result.assign_attrs(
             retrieval=repr(self), product="ocean-oe", comment="\n".join(notes)
@@ -227,10 +245,11 @@ class OceanOE:
             for name in _CALIBRATION_VARIABLES
         }
         pixel_dims = list(pixel_sizes(matchups))
+        without_angles = viewing.drop_incidence(matchups)  # they are among the ancillary arrays
 
         def mean_residual(state: dict[str, Any]) -> xr.DataArray:
             only_cloud = replace(estimation, unknowns={"lwp": estimation.unknowns["lwp"]})
-            return only_cloud.retrieve(matchups, **ancillary, **state)["tb_residual"].mean(
+            return only_cloud.retrieve(without_angles, **ancillary, **state)["tb_residual"].mean(
                 pixel_dims
             )
 
@@ -279,7 +298,7 @@ class OceanOE:
             else self.error
         )
         return OptimalEstimation(
-            _lookup_table(self.scene_models(), instrument), instrument, unknowns, error
+            rain_free_scene.RainFreeTb(self.scene_models(), instrument), instrument, unknowns, error
         ), ancillary
 
     def scene_models(self) -> rain_free_scene.RainFreeModels:
@@ -295,26 +314,19 @@ class OceanOE:
             applies = self.offsets and self.sea in _SEAS_WITH_OFFSETS and self.gas == _DEFAULT_GAS
             return default_offsets.copy(data=default_offsets.values * applies)
         feature = Feature("offsets", default_offsets, instrument.name)
-        user_offsets = feature.to_table(feature.align_value(self.offsets, "offsets"), {})[0]
+        user_offsets = feature.to_table(
+            feature.align_value(self.offsets, "offsets", is_difference=True), {}
+        )[0]
         return default_offsets.copy(data=np.nan_to_num(user_offsets))
-
-
-@functools.lru_cache(maxsize=4)
-def _lookup_table(
-    models: rain_free_scene.RainFreeModels, instrument: Radiometer
-) -> rain_free_scene.TbLookupTable:
-    return rain_free_scene.TbLookupTable(models, instrument)
 
 
 def _incidence_offset(observed: xr.Dataset, instrument: Radiometer) -> np.ndarray:
     """Return each pixel's incidence minus the instrument's, in degrees, from the first channel."""
-    looks = instrument.looks()
-    if any(look.incidence.ndim for look in looks):
+    if not (angles := viewing.radiometer_incidence(instrument)):
         raise InputError(
             "Give each channel one incidence; the observations' own may vary by pixel."
         )
-    if "incidence" not in observed.coords or "channel" not in observed["incidence"].dims:
+    if (offset := viewing.incidence_offset(observed, angles)) is None:
         return observations.flatten_to_pixels(observed, xr.DataArray(0.0))
-    first_look = looks[0]
-    excess = observed["incidence"].sel(channel=first_look.name) - float(first_look.incidence)
-    return np.nan_to_num(observations.flatten_to_pixels(observed, excess))
+    first_offset = offset.sel(channel=next(iter(angles)))
+    return np.nan_to_num(observations.flatten_to_pixels(observed, first_offset))

@@ -9,12 +9,16 @@ from scipy.interpolate import NdBSpline, make_interp_spline
 from instruments import Radiometer
 from microphysics import CloudWater
 from radtran import Atmosphere, GasModel, InputWarning, Scene, units
-from radtran.core import Array, announce, ignore_warnings
+from radtran.core import Array, announce, computed_once, ignore_warnings
 from radtran.io import load_or_build
+from retrievals.common.observations import at_incidence
+from retrievals.estimators.viewing import radiometer_incidence
 from surfaces import Ocean
 
 MAX_SST, MIN_SST = 308.0, 271.0  # K
 STATE_UPPER_BOUNDS = {"wind_speed": "40 m/s", "tpw": "90 kg/m^2", "lwp": "1.5 kg/m^2"}
+
+_TABLE_SPACING = 2.0  # degrees of incidence; half of this is extrapolated to within 0.1 K
 
 # Each axis has a unit, nodes and the degree of its spline.
 # `tilt` is added to each channel's incidence.
@@ -80,6 +84,29 @@ class TbLookupTable:
         return xr.DataArray(tb, {"channel": self._channels}, (*arrays[0].dims, "channel"))
 
 
+class RainFreeTb(NamedTuple):
+    """The non-raining scene's Tb at any tilt, from the table whose incidence is nearest."""
+
+    models: RainFreeModels
+    instrument: Radiometer
+
+    def __call__(self, **state: xr.DataArray) -> xr.DataArray:
+        """Interpolate Tb (..., channel) in K."""
+        nodes = (state["tilt"] / _TABLE_SPACING).round() * _TABLE_SPACING
+        tb = None
+        for node in np.unique(nodes.values):
+            table = _lookup_table(self.models, self.instrument, float(node))
+            at_node = table(**state | {"tilt": state["tilt"] - node})
+            tb = at_node if tb is None else at_node.where(nodes == node, tb)
+        assert tb is not None
+        return tb
+
+
+@computed_once(maxsize=32)
+def _lookup_table(models: RainFreeModels, instrument: Radiometer, tilt: float) -> TbLookupTable:
+    return TbLookupTable(models, _offset_incidence(instrument, tilt))
+
+
 def _simulate_nodes(
     models: RainFreeModels, instrument: Radiometer, nodes: dict[str, Array]
 ) -> Array:
@@ -99,8 +126,5 @@ def _simulate_nodes(
 
 
 def _offset_incidence(instrument: Radiometer, degrees: float) -> Radiometer:
-    channels = [
-        channel.replace(incidence=f"{float(look.incidence) + degrees} deg")
-        for channel, look in zip(instrument.channels, instrument.looks(), strict=True)
-    ]
-    return instrument.replace(channels=channels, incidence=None)
+    angles = radiometer_incidence(instrument)
+    return at_incidence(instrument, {name: abs(angle + degrees) for name, angle in angles.items()})

@@ -65,7 +65,7 @@ def storm_database(instrument: Radiometer, storms: Iterable[Storm] | None = None
         return _simulate_database(instrument, storms)
     return cached_database(
         "storms", instrument, lambda: _simulate_database(instrument, default_storms())
-    )
+    ).made_for(instrument)
 
 
 def default_storms() -> Iterator[Storm]:

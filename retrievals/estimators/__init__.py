@@ -2,6 +2,7 @@
 
 The modules, in reading order:
 
+- `viewing`: comparing the observations' incidence and frequencies with a model's or a database's.
 - `tb_dataset`: checking a dataset of brightness temperatures, and passing on its metadata.
 - `lazy`: running an estimator on measurements that dask holds in chunks.
 - `features`: aligning an observed variable with its counterpart in a database or a model.

@@ -1,5 +1,7 @@
 """The a priori database: a sample of atmospheric states, each with its measurements."""
 
+import copy
+import json
 from os import PathLike
 from typing import Any, Self
 
@@ -7,13 +9,18 @@ import numpy as np
 import xarray as xr
 
 from instruments import Radar, Radiometer
+from instruments.catalog import IMAGERS
 from radtran import InputError
-from radtran.core import Array, random_generator
+from radtran.core import Array, AssumptionWarning, random_generator, warn
 from radtran.io import netcdf
+from radtran.operators import may_be_joined, restore_conditions
+from retrievals.estimators import viewing
 from retrievals.estimators.features import ENTRY, Feature
 from retrievals.estimators.tb_dataset import sensor_name
 
 WEIGHT = "weight"  # the variable that says how many cases an entry stands for
+# The attributes that record each channel's incidence in degrees and its frequency in GHz, in JSON.
+_INCIDENCE, _FREQUENCY = "channel_incidence", "channel_frequency"
 
 
 class Database:
@@ -28,7 +35,8 @@ class Database:
         errors, are kept too.
     instrument : Radiometer or Radar or str, optional
         The instrument whose measurements the database holds, or its name. Observations from
-        another instrument are then refused.
+        another instrument are then refused. The incidence and the frequencies of a `Radiometer` are
+        recorded too, unless the entries have their own, as a simulated ``tb`` has.
 
     See Also
     --------
@@ -54,6 +62,7 @@ class Database:
         for array in self._entries.data_vars.values():
             array.values.flags.writeable = False
         self._instrument = instrument if isinstance(instrument, str | None) else instrument.name
+        self._record_viewing(instrument if isinstance(instrument, Radiometer) else None)
         weights = self.weights
         if weights.shape != (len(self),) or not (np.isfinite(weights) & (weights > 0)).all():
             raise InputError("weight must be one number above 0 for each entry.")
@@ -67,6 +76,11 @@ class Database:
     def instrument(self) -> str | None:
         """The name of the instrument that the database was made for, or None."""
         return self._instrument
+
+    @property
+    def incidence(self) -> dict[str, float]:
+        """The incidence of each channel in degrees, which is empty if it is not recorded."""
+        return dict(json.loads(self._entries.attrs.get(_INCIDENCE, "{}")))
 
     @property
     def weights(self) -> Array:
@@ -147,12 +161,66 @@ class Database:
                 del entries.attrs["history"]
             return cls(entries, instrument)
 
-    def require_same_instrument(self, observed: xr.Dataset) -> None:
-        """Refuse observations from another instrument, known by its name or else its channels.
+    def made_for(self, radiometer: Radiometer) -> Self:
+        """Return the database with this radiometer's record, if it has none, sharing the entries.
 
         :meta private:
         """
-        observed_sensor, database_sensor = sensor_name(observed), self.instrument
+        database = copy.copy(self)
+        database._record_viewing(radiometer)  # noqa: SLF001
+        return database
+
+    def nominal_incidence(self) -> viewing.ByChannel:
+        """Return the incidence of the imager that the database names, or none for any other.
+
+        :meta private:
+        """
+        imager = self._named_imager()
+        return {} if imager is None else viewing.radiometer_incidence(imager)
+
+    def warn_of_nominal_incidence(self) -> str:
+        """Warn that the nominal incidence stands in for an unrecorded one, and return the message.
+
+        :meta private:
+        """
+        message = (
+            "The database records no incidence, and is taken to have the nominal "
+            f"{viewing.describe_angles(self.nominal_incidence())}; state another with "
+            f"Database(database.entries, {self.instrument}(incidence=...))."
+        )
+        warn(message, AssumptionWarning)
+        return message
+
+    def check_incidence(self, observed: xr.Dataset) -> None:
+        """Refuse Tb at another incidence than the database's, or warn if it is near or unrecorded.
+
+        :meta private:
+        """
+        observed = restore_conditions(observed, "tb")
+        if self.incidence:
+            remedy = "simulate the database at their incidence, or use BayesianRetrieval"
+            viewing.check_incidence(observed, self.incidence, "the database", remedy)
+        elif "incidence" not in self._entries.variables:
+            offset = viewing.incidence_offset(observed, self.nominal_incidence())
+            if viewing.largest_offset(offset) > viewing.ORBITAL_OFFSET:
+                warn(
+                    "The database records no incidence, and is taken to have that of the "
+                    "observations, which is not the nominal one; state it with "
+                    f"Database(database.entries, {self.instrument}(incidence=...)).",
+                    AssumptionWarning,
+                )
+
+    def require_same_instrument(
+        self, observed: xr.Dataset, instrument: Radiometer | None = None
+    ) -> None:
+        """Refuse observations from another instrument, known by its name or else its channels.
+
+        The frequencies must agree too. An `instrument` is the one that the user gave for them.
+
+        :meta private:
+        """
+        observed_sensor = sensor_name(observed) if instrument is None else instrument.name
+        database_sensor = self.instrument
         if observed_sensor and database_sensor:
             if observed_sensor.lower() != database_sensor.lower():
                 raise InputError(
@@ -171,6 +239,45 @@ class Database:
                     f"({' '.join(database_channels)}), and the observations are from "
                     f"{observed_sensor or 'another instrument'} ({' '.join(observed_channels)})."
                 )
+        frequencies = viewing.observed_frequencies(observed)
+        if instrument is not None and not frequencies:
+            frequencies = viewing.radiometer_frequencies(instrument)
+        remedy = "build a database for their Radiometer"
+        viewing.require_same_frequencies(frequencies, self._frequencies(), "the database", remedy)
+
+    def _named_imager(self) -> Radiometer | None:
+        name = (self.instrument or "").upper()
+        return IMAGERS[name]() if name in IMAGERS else None
+
+    def _frequencies(self) -> viewing.ByChannel:
+        """Return the recorded frequencies, or else those of the imager that the database names."""
+        recorded = json.loads(self._entries.attrs.get(_FREQUENCY, "{}"))
+        if frequencies := viewing.observed_frequencies(self._entries) or recorded:
+            return dict(frequencies)
+        imager = self._named_imager()
+        return {} if imager is None else viewing.radiometer_frequencies(imager)
+
+    def _record_viewing(self, radiometer: Radiometer | None) -> None:
+        """Record the entries' own incidence or else the radiometer's, and its frequencies."""
+        entries, attrs = self._entries, {}
+        angles, names = self.incidence, [str(name) for name in entries.indexes.get("channel", ())]
+        if radiometer is not None:
+            frequencies = viewing.radiometer_frequencies(radiometer)
+            attrs[_FREQUENCY] = json.dumps(frequencies)
+            recorded = json.loads(entries.attrs.get(_FREQUENCY, "{}"))
+            if not angles or not frequencies.items() <= recorded.items():
+                angles = dict(viewing.radiometer_incidence(radiometer))
+        if "tb" in entries and names and not (angles and may_be_joined(entries["tb"])):
+            restored = restore_conditions(entries, "tb")
+            if viewing.observed_incidence(restored) is not None:
+                angles = dict(viewing.median_incidence(restored, angles or dict.fromkeys(names, 0)))
+                offset = viewing.incidence_offset(restored, angles)
+                if viewing.largest_offset(offset) > viewing.ORBITAL_OFFSET:
+                    angles = {}  # the entries span many angles on purpose
+        if angles:
+            attrs[_INCIDENCE] = json.dumps(angles)
+        kept = {key: value for key, value in entries.attrs.items() if key != _INCIDENCE}
+        self._entries = entries.drop_attrs(deep=False).assign_attrs(kept | attrs)
 
     def get_feature(self, name: str) -> Feature:
         """Return a numeric variable of the entries as a table (entry, column).

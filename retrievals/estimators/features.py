@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from radtran import InputError, Measure
-from radtran.core import Array, convert_units, fills_to_nan, split_unit
+from radtran.core import Array, fills_to_nan
 
 ENTRY = "entry"  # the dimension that counts a database's entries
 
@@ -49,13 +49,18 @@ class Feature:
         """The database's values, with shape (entry, column) and NaN for fill values."""
         return fills_to_nan(self.array.values.reshape(-1, self.width).astype(float))
 
-    def align_value(self, value: Any, label: str, unit: str | None = None) -> xr.DataArray:
+    def align_value(
+        self, value: Any, label: str, unit: str | None = None, *, is_difference: bool = False
+    ) -> xr.DataArray:
         """Convert a value to the feature's unit, or to `unit`, and order it by the same labels.
 
-        A channel or other label that the value lacks is NaN. Messages call the value `label`.
+        A channel or other label that the value lacks is NaN. Messages call the value `label`. If
+        it `is_difference`, as a width or an error is, 1 °C is 1 K.
         """
         vertical: Any = next((d for d in ("layer", "edge") if d in self.sizes), "column")
-        measure = Measure(unit or self.unit, -math.inf, math.inf, vertical)
+        measure = Measure(
+            unit or self.unit, -math.inf, math.inf, vertical, is_difference=is_difference
+        )
         if not isinstance(value, xr.DataArray):
             array = measure.take(value, label)
             array = xr.DataArray(array.values, dims=tuple(self.sizes)[: array.ndim] or array.dims)
@@ -88,14 +93,7 @@ class Feature:
     def align_std(self, value: Any, unit: str | None = None) -> xr.DataArray:
         """Align a standard deviation, in `unit` or else in that of a difference of two values."""
         unit = unit or ("dB" if self.unit == "dBZ" else self.unit)
-        unit = "K" if _is_celsius(unit) else unit
-        if (
-            unit == "K"
-            and (stated_unit := split_unit(value, "std")[1])
-            and convert_units(np.zeros(1), stated_unit, unit)
-        ):
-            raise InputError(f"The std of {self.name} is a difference; give it in K.")
-        std = self.align_value(value, f"The std of {self.name}", unit)
+        std = self.align_value(value, f"The std of {self.name}", unit, is_difference=True)
         if (std <= 0).any() or std.isnull().all():
             raise InputError(f"The std of {self.name} must be above 0.")
         return std
@@ -121,7 +119,3 @@ class Feature:
                 "symmetric and positive definite, with 1 on its diagonal."
             )
         return matrix
-
-
-def _is_celsius(unit: str) -> bool:
-    return unit.lower() in ("degc", "°c", "celsius", "degree_celsius", "degrees_celsius")

@@ -15,12 +15,18 @@ from radtran import InputError, MissingDataWarning
 from radtran.core import (
     OVERPASS_ATTRIBUTES,
     TB,
+    AssumptionWarning,
     Quality,
     require_kind,
     schema_variable,
+    warn,
     warn_about_whole_input,
 )
+from radtran.operators import INCIDENCE_ANGLE, is_simulated, may_be_joined, restore_conditions
+from retrievals.estimators import viewing
 
+PROBABLE_SURFACE = "probable_surface_type"  # an attribute: that of the first of joined simulations
+_NOTE = "conditions_note"  # an attribute: what is in doubt about the record of a simulation
 _LOWEST_VALID_TB = 20.0  # K; some files have 0 for a missing value
 _INHERITED_FLAGS = Quality.SCENE_EDGE | Quality.SUSPECT | Quality.SUN_GLINT | Quality.INTERFERENCE
 
@@ -35,12 +41,14 @@ def as_tb_dataset(
     observed : xarray.Dataset or xarray.DataArray
         Brightness temperatures with a labelled dimension `channel`, or a dataset with them as `tb`.
     instrument : Radiometer, optional
-        The radiometer that is expected. Observations that name another are refused.
+        The radiometer that is expected. Observations that name another, or record other channels
+        or another direction of view, are refused.
 
     Returns
     -------
     xarray.Dataset
         The observations, with `tb` in K, `channel` as its last dimension, and NaN for fill values.
+        Simulated ones have their ``incidence`` and ``surface_type`` as coordinates.
     """
     if isinstance(observed, xr.DataArray):
         observed = observed.to_dataset(name="tb").assign_attrs(observed.attrs)
@@ -48,6 +56,7 @@ def as_tb_dataset(
     if "tb" not in observed or "channel" not in observed["tb"].indexes:
         title = observed.attrs.get("title", "The data")
         raise InputError(f"{title} holds no brightness temperatures, as tb by channel.")
+    observed = _restore_record(observed)
     if instrument is not None:
         require_same_sensor(observed, instrument)
     swath_dims = observed["latitude"].dims if "latitude" in observed.variables else ()
@@ -65,9 +74,61 @@ def sensor_name(observed: xr.Dataset) -> str | None:
 
 
 def require_same_sensor(observed: xr.Dataset, instrument: Radiometer) -> None:
-    """Refuse observations that record another instrument than this one."""
+    """Refuse observations that record another instrument, other channels or another direction."""
     if (sensor := sensor_name(observed)) not in (None, instrument.name):
         raise InputError(f"The observations are from {sensor}, and not from {instrument.name}.")
+    remedy = "give the Radiometer that made them as the instrument"
+    if observed.attrs.get("looking", instrument.looking) != instrument.looking:
+        raise InputError(
+            f"The observations look {observed.attrs['looking']}, and {instrument.name} looks "
+            f"{instrument.looking}; a retrieval for a satellite does not apply to them."
+        )
+    viewing.require_same_frequencies(
+        viewing.observed_frequencies(observed),
+        viewing.radiometer_frequencies(instrument),
+        instrument.name,
+        remedy,
+    )
+    if "polarization" in observed.coords and observed["polarization"].dims == ("channel",):
+        own = dict(zip(observed["channel"].values, observed["polarization"].values, strict=True))
+        for channel in instrument.channels:
+            if own.get(channel.name) in {"V", "H"} - {channel.polarization}:
+                raise InputError(
+                    f"The observations' channel {channel.name} has the polarisation "
+                    f"{own[channel.name]}, unlike that of {instrument.name}; {remedy}."
+                )
+
+
+def record_notes(observed: xr.Dataset) -> list[str]:
+    """Return the result's note on the record of a simulation, as a list of one line or none."""
+    return [observed.attrs[_NOTE]] if _NOTE in observed.attrs else []
+
+
+def _restore_record(observed: xr.Dataset) -> xr.Dataset:
+    """Restore what a simulation recorded, and warn if the record is doubtful or lost."""
+    tb_attrs, is_joined = observed["tb"].attrs, may_be_joined(observed["tb"])
+    attrs = {"looking": tb_attrs["looking"]} if "looking" in tb_attrs else {}
+    observed = restore_conditions(observed, "tb")
+    names = [name for name in (INCIDENCE_ANGLE, "incidence") if name in observed.variables]
+    remedy = "state it by a coordinate incidence, in degrees"
+    angles = observed[names[0]] if names else None
+    if angles is None:
+        if isinstance(tb_attrs.get("incidence"), str):
+            attrs[_NOTE] = f"The Tb have lost the coordinate of their incidence; {remedy}."
+    elif is_joined and is_simulated(angles) and set(angles.dims) <= {"channel"}:
+        attrs[_NOTE] = (
+            "The Tb seem to be joined from several simulations, and all are taken to have the "
+            f"first one's incidence of {angles.values.flat[0]:g}°; {remedy}."
+        )
+    if _NOTE in attrs:
+        warn(attrs[_NOTE], AssumptionWarning)
+    surface = observed.variables.get("surface_type")
+    if is_joined and surface is not None and is_simulated(surface):
+        if not surface.dims:
+            attrs[PROBABLE_SURFACE] = int(surface)
+        if not set(surface.dims) >= set(pixel_sizes(observed)) or not surface.dims:
+            observed = observed.drop_vars("surface_type")
+    return observed.assign_attrs(attrs)
 
 
 def pixel_sizes(observed: xr.Dataset) -> dict[Hashable, int]:
@@ -104,7 +165,9 @@ def attach_observation_metadata(result: xr.Dataset, observed: xr.Dataset, title:
     coords: dict[Hashable, Any] = {
         name: coord
         for name, coord in observed.coords.variables.items()
-        if set(coord.dims) <= set(pixels) and name not in result.variables
+        if set(coord.dims) <= set(pixels)
+        and name not in result.variables
+        and not is_simulated(coord)
     }
     flags = (flags | inherited_flags(observed)).transpose(*flags.dims)
     coords["quality"] = schema_variable("quality", flags.dims, flags.values.astype(np.int16))

@@ -11,7 +11,9 @@ from radtran import InputError, SmallSampleWarning
 from radtran.core import (
     RAIN_RATE,
     Array,
+    AssumptionWarning,
     Quality,
+    ignore_warnings,
     require_choice,
     require_optional,
     schema,
@@ -20,10 +22,15 @@ from radtran.core import (
     warn,
 )
 from radtran.geometry import Grid, geolocate
-from retrievals.common import observations
-from retrievals.common.surface_type import classify_surface, has_land_signature
+from retrievals.common import observations, surface_type
+from retrievals.estimators import viewing
 from retrievals.estimators.lazy import retrieve_by_chunks
-from retrievals.estimators.tb_dataset import as_tb_dataset, attach_observation_metadata, pixel_sizes
+from retrievals.estimators.tb_dataset import (
+    as_tb_dataset,
+    attach_observation_metadata,
+    pixel_sizes,
+    record_notes,
+)
 from retrievals.gopalan2010 import rain_rate, screening, training
 from retrievals.gopalan2010.convective_fraction import (
     convective_fraction_v6,
@@ -33,6 +40,7 @@ from retrievals.gopalan2010.convective_fraction import (
 from retrievals.gopalan2010.predictors import PREDICTOR_UNITS, convective_predictors
 
 _REQUIRED_CHANNELS = "19V", "19H", "21V", "37V", "85V", "85H"
+_INCIDENCE, _MAX_INCIDENCE_OFFSET = 53.0, 5.0  # degrees; the imagers lie from 52.8° to 55°
 
 
 class _ScreenedPixels(NamedTuple):
@@ -102,7 +110,9 @@ class LandRetrieval:
         if not 0 <= self.a <= 0.5:
             raise InputError(f"a={self.a} must lie from 0 to 0.5.")
 
-    def retrieve(self, observed: xr.Dataset | xr.DataArray) -> xr.Dataset:
+    def retrieve(
+        self, observed: xr.Dataset | xr.DataArray, *, surface: surface_type.SurfaceSource = None
+    ) -> xr.Dataset:
         """Retrieve the surface rain rate over land and coasts.
 
         On a coast, the polarisation-corrected temperature takes the place of 85V.
@@ -111,6 +121,11 @@ class LandRetrieval:
         ----------
         observed : xarray.Dataset or xarray.DataArray
             Brightness temperatures ``tb`` (..., channel) in K, as a swath or a table of pixels.
+            An incidence that is more than 5° from 53° is refused.
+        surface : str or array_like, optional
+            The surface type: "ocean", "land" or "coast", or one name or code of ``surface_type``
+            for each pixel. By default it is the observations' own, or else that of the land mask.
+            Without either, it is land, which the result's ``comment`` then states.
 
         Returns
         -------
@@ -118,10 +133,10 @@ class LandRetrieval:
             On the pixels of `observed`: ``surface_rain`` in mm h⁻¹, ``convective_fraction``,
             ``scattering_index`` in K, and the predictors of Eq. 4, which are ``t10v``, ``t37v``,
             ``t85v``, ``pol`` and ``stdev`` in K, and ``npol`` and ``piwd`` in percent. The sea is
-            NaN in a swath. Snow and desert have no rain, and are flagged in ``quality``, as is a
+            NaN. Snow and desert have no rain, and are flagged in ``quality``, as is a
             pixel without neighbours.
         """
-        observed = as_tb_dataset(observed, self.instrument)
+        observed = surface_type.state_surface(as_tb_dataset(observed, self.instrument), surface)
         return retrieve_by_chunks(
             LandRetrieval._retrieve_in_memory, self, observed, independent_columns=False
         )
@@ -151,7 +166,7 @@ class LandRetrieval:
         matchups = as_tb_dataset(matchups, self.instrument)
         if "surface_rain" not in matchups:
             raise InputError("The matchups need a radar's surface_rain.")
-        surface_types = _classify_surface_favoring_land(matchups)
+        surface_types = _identify_surfaces_favoring_land(matchups).types
         pixels = _screen_pixels(matchups, self.instrument, surface_types)
         radar_rain = observations.flatten_to_pixels(
             matchups, RAIN_RATE.take(matchups["surface_rain"], "surface_rain")
@@ -250,24 +265,59 @@ class LandRetrieval:
         return observations.unflatten_pixels(result, pixel_sizes(observed))
 
     def _retrieve_in_memory(self, observed: xr.Dataset) -> xr.Dataset:
-        result = self.retrieve_over(observed, _classify_surface_favoring_land(observed))
+        surfaces = _identify_surfaces_favoring_land(observed)
+        result = self.retrieve_over(observed, surfaces.types)
+        surfaces.flag_guesses(result)
         result = attach_observation_metadata(result, observed, "Rain over land")
-        return result.assign_attrs(retrieval=repr(self), product="land")
+        notes = [*record_notes(observed), *surfaces.notes]
+        comment = {"comment": "\n".join(notes)} if notes else {}
+        return result.assign_attrs(retrieval=repr(self), product="land", **comment)
 
 
-def _classify_surface_favoring_land(observed: xr.Dataset) -> np.ndarray:
-    """Count a row of a table as land unless both the land mask and its 10V say otherwise."""
-    surface_types = classify_surface(observed)
+def _identify_surfaces_favoring_land(observed: xr.Dataset) -> surface_type.PixelSurfaces:
+    """Count a row of a table as land unless both the land mask and its Tb say otherwise."""
     if "surface_type" in observed.variables or _pixel_spacing(observed) is not None:
-        return surface_types
-    is_land = has_land_signature(observed) | ("latitude" not in observed.variables)
-    return np.where(is_land, schema.LAND, surface_types)
+        return surface_type.identify_surfaces(observed)
+    with ignore_warnings(AssumptionWarning):
+        types, is_guessed, _ = surface_type.identify_surfaces(observed)
+    looks_like_land = surface_type.has_land_signature(observed)
+    if "latitude" in observed.variables:
+        is_guessed = is_guessed | (looks_like_land & (types == schema.OCEAN))
+        types, notes = np.where(looks_like_land, schema.LAND, types), []
+        doubt = "Some rows are taken for land by their Tb alone"
+    else:
+        has_tb = observed["tb"].notnull().any("channel").values.ravel()
+        can_tell = "10V" in observed.indexes["channel"]
+        is_guessed = has_tb & ~looks_like_land & (can_tell | ~is_guessed)
+        types = np.full_like(types, schema.LAND)
+        notes = ["The observations record no surface type, so it is taken to be land."]
+        doubt = "Some rows are taken for land although their Tb are like the sea's"
+    if is_guessed.any():
+        notes.append(f'{doubt}, and are flagged; state it with surface="land" (--surface).')
+        warn(notes[-1], AssumptionWarning)
+    return surface_type.PixelSurfaces(types, is_guessed, notes)
+
+
+def _require_conical_incidence(observed: xr.Dataset, instrument: Radiometer) -> None:
+    """Refuse an incidence at which the polarisation differences of the screens do not hold."""
+    name = observations.nearest_channel(instrument, 85.5)
+    nominal = viewing.radiometer_incidence(instrument).get(name, _INCIDENCE)
+    offset = viewing.incidence_offset(observed, {name: _INCIDENCE})
+    largest = abs(nominal - _INCIDENCE) if offset is None else viewing.largest_offset(offset)
+    if largest > _MAX_INCIDENCE_OFFSET:
+        raise InputError(
+            f"The observations' incidence is up to {largest:.1f}° from {_INCIDENCE:g}°, and the "
+            f"land algorithm holds only within {_MAX_INCIDENCE_OFFSET:g}°; use BayesianRetrieval "
+            "with a database over land at that incidence."
+        )
 
 
 def _screen_pixels(
     observed: xr.Dataset, instrument: Radiometer | None, surface_types: np.ndarray
 ) -> _ScreenedPixels:
-    tb = _tb_by_tmi_channel(observed, observations.observing_radiometer(observed, instrument))
+    instrument = observations.observing_radiometer(observed, instrument)
+    tb = _tb_by_tmi_channel(observed, instrument)
+    _require_conical_incidence(observed, instrument)
     predictors = convective_predictors(tb, _pixel_spacing(observed))
     predictors = {name: values.ravel() for name, values in predictors.items()}
     tb = {name: values.ravel() for name, values in tb.items()}

@@ -64,7 +64,7 @@ def viltard_database(
     ----------
     Viltard et al. (2006), sections 2 and 3a.
     """
-    entry_sets, sensors = [], set()
+    entry_sets, radiometers = [], []
     for overpass in overpasses:
         with (
             skip_bad_files(*overpass_files(overpass)),
@@ -72,13 +72,14 @@ def viltard_database(
         ):
             swath = as_tb_dataset(observed, instrument)
             entry_sets.append(_overpass_entries(swath, radar, instrument, sst))
-            sensors.add(observations.nominal_radiometer(observed, instrument).name)
-    if len(sensors) > 1:
+            radiometers.append(observations.observing_radiometer(swath, instrument))
+    if len(sensors := {radiometer.name for radiometer in radiometers}) > 1:
         raise InputError(f"The overpasses are of {' and '.join(sorted(sensors))}; keep to one.")
     if not sum(entries.sizes[ENTRY] for entries in entry_sets):
         raise InputError("The overpasses hold no rain at sea that both instruments observe.")
     title = "Indices and rain, after Viltard et al. (2006)"
-    return Database(xr.concat(entry_sets, ENTRY, join="inner").assign_attrs(title=title), *sensors)
+    entries = xr.concat(entry_sets, ENTRY, join="inner").assign_attrs(title=title)
+    return Database(entries, observations.at_mean_incidence(radiometers))
 
 
 def default_index_database(instrument: Radiometer) -> Database:

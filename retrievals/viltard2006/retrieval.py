@@ -8,14 +8,18 @@ import xarray as xr
 
 from instruments import Radiometer
 from radtran import InputError
-from radtran.core import Quality, require_choice, require_optional, warn
-from retrievals.common import chunked, observations
+from radtran.core import Quality, require_choice, require_optional, schema, warn
+from retrievals.common import chunked, observations, surface_type
+from retrievals.common.incidence import adjust_to_database
 from retrievals.common.sst import SstSource, climatology_notes, sst_at_pixels
-from retrievals.common.surface_type import is_open_ocean
 from retrievals.estimators.bayesian.estimator import BayesianEstimator
 from retrievals.estimators.bayesian.likelihood import GaussianError
 from retrievals.estimators.database import ENTRY, Database
-from retrievals.estimators.tb_dataset import as_tb_dataset, attach_observation_metadata
+from retrievals.estimators.tb_dataset import (
+    as_tb_dataset,
+    attach_observation_metadata,
+    record_notes,
+)
 from retrievals.viltard2006.database import default_index_database
 from retrievals.viltard2006.index_errors import SIGMA_COEFFICIENTS, index_error_std
 from retrievals.viltard2006.indices import detect_rain_free, require_swath, swath_indices
@@ -63,11 +67,17 @@ class ViltardRetrieval:
             raise InputError(f"{self.database!r} holds no indices; make one with viltard_database.")
 
     def retrieve(
-        self, observed: xr.Dataset | Database, *, sst: SstSource = None, progress: bool = False
+        self,
+        observed: xr.Dataset | Database,
+        *,
+        sst: SstSource = None,
+        surface: surface_type.SurfaceSource = None,
+        progress: bool = False,
     ) -> xr.Dataset:
         """Retrieve the surface rain rate of a swath, or of the entries of a test database.
 
-        In a swath, `OceanOE` finds the rain-free pixels to which the indices refer.
+        In a swath, `OceanOE` finds the rain-free pixels to which the indices refer. The Tb are
+        first adjusted to the database's incidence, by up to 5°.
 
         Parameters
         ----------
@@ -75,6 +85,9 @@ class ViltardRetrieval:
             A geolocated swath with ``tb`` (scan, pixel, channel) in K, or a database of indices.
         sst : str, xarray.DataArray or path, optional
             The sea surface temperature of the swath; see `OceanOE.retrieve`.
+        surface : str or array_like, optional
+            The surface type: "ocean", "land" or "coast", or one name or code of ``surface_type``
+            for each pixel. By default it is the observations' own, or else that of the land mask.
         progress : bool
             Whether to show a progress bar.
 
@@ -87,9 +100,9 @@ class ViltardRetrieval:
         """
         if isinstance(observed, Database):
             entries = observed.entries.assign_attrs(sensor=observed.instrument)
-            estimator = self._make_estimator(entries)
+            estimator = self._make_estimator(self._select_database(entries))
             return estimator.estimate(entries[["indices"]], "surface_rain", progress=progress)
-        observed = as_tb_dataset(observed, self.instrument)
+        observed = surface_type.state_surface(as_tb_dataset(observed, self.instrument), surface)
         require_swath(observed)
         return chunked.retrieve_by_chunks_with_sst(
             self._retrieve_in_memory, observed, sst, progress, independent_columns=False
@@ -98,10 +111,17 @@ class ViltardRetrieval:
     def _retrieve_in_memory(
         self, observed: xr.Dataset, sst: SstSource, progress: bool
     ) -> xr.Dataset:
-        estimator, is_ocean = self._make_estimator(observed), is_open_ocean(observed)
+        database, surfaces = (
+            self._select_database(observed),
+            surface_type.identify_surfaces(observed),
+        )
+        estimator, is_ocean = self._make_estimator(database), surfaces.types == schema.OCEAN
+        adjusted, incidence_notes = adjust_to_database(
+            observed, database, self.instrument, is_ocean
+        )
         is_rain_free = detect_rain_free(observed, self.instrument, sst)
         radiometer = observations.observing_radiometer(observed, self.instrument)
-        indices = swath_indices(observed, radiometer, is_rain_free)
+        indices = swath_indices(adjusted, radiometer, is_rain_free)
         shape = indices.shape[:2]
         is_raining = xr.Variable(indices.dims[:2], (is_ocean & ~is_rain_free).reshape(shape))
         result = estimator.estimate(
@@ -114,9 +134,11 @@ class ViltardRetrieval:
         for name in ("surface_rain", "quality"):
             result[name].values[is_rain_free.reshape(shape)] = 0
         result["quality"].values[(~is_ocean & has_tb).reshape(shape)] = Quality.OTHER_SURFACE
+        surfaces.flag_guesses(result)
 
         _, is_climatology = sst_at_pixels(observed, sst)
         notes = climatology_notes(is_climatology & is_ocean, observed)
+        notes += [*record_notes(observed), *surfaces.notes, *incidence_notes]
         if self.database is None:
             notes.append("The database holds synthetic storms and no real pixel.")
         result = attach_observation_metadata(result.assign(indices=indices), observed, "Rain")
@@ -124,13 +146,16 @@ class ViltardRetrieval:
             retrieval=repr(self), product="viltard", comment="\n".join(notes)
         )
 
-    def _make_estimator(self, observed: xr.Dataset) -> BayesianEstimator:
-        """Set up Eq. 11, whose weights are not divided by the σ that vary from entry to entry."""
+    def _select_database(self, observed: xr.Dataset) -> Database:
         database = self.database
         if database is None:
             radiometer = observations.nominal_radiometer(observed, self.instrument)
             database = default_index_database(radiometer)
         database.require_same_instrument(observed)
+        return database
+
+    def _make_estimator(self, database: Database) -> BayesianEstimator:
+        """Set up Eq. 11, whose weights are not divided by the σ that vary from entry to entry."""
         names, rain = database.entries["index"].values, database.entries["surface_rain"].values
         sigma = np.column_stack([index_error_std(name, rain, self.errors) for name in names])
         std = xr.DataArray(sigma, {"index": names}, (ENTRY, "index"))

@@ -8,6 +8,7 @@ import xarray as xr
 
 from radtran.core.broadcasting import Layout
 from radtran.core.exceptions import InputError
+from radtran.core.time_coordinates import single_time
 from radtran.geometry import sphere
 from radtran.geometry.geolocation import geolocate
 from radtran.geometry.grid import Grid
@@ -40,7 +41,9 @@ def scans_over_scene(
     scene: SceneContents, grid: Grid, instrument: Any, along: Any, sampling: str | None
 ) -> xr.Dataset:
     """Return the instrument's geolocation, from the first scan that meets the grid to the last."""
-    circle = BoundingCircle(grid.center, grid.radius, _scene_time(scene))
+    circle = BoundingCircle(
+        grid.center, grid.radius, single_time(Layout(scene.parameters).coords())
+    )
     swath = instrument.swath(along, sampling=sampling, near=circle)
     positions = sphere.position(swath["latitude"].values, swath["longitude"].values)
     in_scene = sphere.distance(positions, grid.center) <= grid.radius
@@ -54,11 +57,3 @@ def scans_over_scene(
             "that passes nearer, or make the scene larger."
         )
     return swath.isel(scan=slice(scans[0], scans[-1] + 1)).compute()
-
-
-def _scene_time(scene: SceneContents) -> np.datetime64 | None:
-    """Return the scene's coordinate ``time``, if that is one valid date."""
-    time = Layout(scene.parameters).coords().get("time")
-    if time is None or time.size != 1 or time.dtype.kind != "M" or time.isnull():
-        return None
-    return time.values.flat[0]

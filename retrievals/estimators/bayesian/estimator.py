@@ -130,7 +130,9 @@ class BayesianEstimator:
         ----------
         observed : xarray.Dataset
             The variables that are matched or binned, under their names in the database. Channels
-            are matched by name, and units are converted. Chunked input gives a lazy result.
+            are matched by name, and units are converted. Chunked input gives a lazy result. A
+            ``tb`` of other frequencies than the database's is refused. So is one whose incidence is
+            more than 1.5° off, and more than 0.25° gives a warning.
         wanted : str or sequence of str
             The names of the database's variables to estimate.
         mode : bool
@@ -176,6 +178,8 @@ class BayesianEstimator:
         detailed: Sequence[str] | None,
         progress: bool,
     ) -> xr.Dataset:
+        if any(error.variable == "tb" for error in self.errors):
+            self.database.check_incidence(observed)
         matched = [self.database.get_feature(error.variable) for error in self.errors]
         binned = [self.database.get_feature(name) for name in self.bins]
         row_sizes, tables = _observed_tables(observed, [*matched, *binned])
@@ -238,7 +242,9 @@ class BayesianEstimator:
         return [bin_numbers(np.hstack([np.empty((n, 0)), *x]), widths) for n, x in sides]
 
     def _bin_width(self, feature: Feature) -> float:
-        width = feature.align_value(self.bins[feature.name], f"The bins of {feature.name}")
+        width = feature.align_value(
+            self.bins[feature.name], f"The bins of {feature.name}", is_difference=True
+        )
         if feature.sizes or width.ndim or not width > 0:
             raise InputError(
                 f"The bins of {feature.name} need one width above 0, and one value for each entry."

@@ -19,6 +19,7 @@ from radtran.core import (
     require_kind,
     schema_variable,
 )
+from retrievals.estimators import viewing
 from retrievals.estimators.features import Feature
 from retrievals.estimators.lazy import retrieve_by_chunks
 from retrievals.estimators.optimal_estimation.driver import (
@@ -125,7 +126,8 @@ class OptimalEstimation:
         ----------
         observed : xarray.Dataset or xarray.DataArray
             Brightness temperatures by `channel`, or a dataset that holds them as ``tb``. Every
-            other dimension counts pixels. Chunked input gives a lazy result.
+            other dimension counts pixels. Chunked input gives a lazy result. An incidence that is
+            more than 1.5° from the instrument's is refused, and more than 0.25° gives a warning.
         progress : bool
             Whether to show a progress bar.
         **known : xarray.DataArray
@@ -154,6 +156,12 @@ class OptimalEstimation:
     def _retrieve_with_metadata(
         self, observed: xr.Dataset, ancillary: Mapping[str, Any], progress: bool
     ) -> xr.Dataset:
+        viewing.check_incidence(
+            observed,
+            viewing.radiometer_incidence(self.instrument),
+            "the instrument",
+            "give the instrument their incidence",
+        )
         result = self.retrieve_pixels(observed, ancillary, progress)
         return attach_observation_metadata(result, observed, "Optimal estimation")
 
