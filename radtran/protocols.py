@@ -20,7 +20,13 @@ from radtran.engine.blocks import Values
 from radtran.optics import Optics
 
 # What the other packages may import from here. Only the top-level names are public to users.
-__all__ = ["BandSpec", "BistaticReflectance", "BoundingCircle", "ChannelSpec"]
+__all__ = [
+    "AngleLimitedSurface",
+    "BandSpec",
+    "BistaticReflectance",
+    "BoundingCircle",
+    "ChannelSpec",
+]
 
 
 @runtime_checkable

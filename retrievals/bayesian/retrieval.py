@@ -11,9 +11,7 @@ from radtran import InputError
 from radtran.core import (
     TPW,
     Array,
-    AssumptionWarning,
     Quality,
-    ignore_warnings,
     require_count,
     require_kind,
     require_optional,
@@ -171,8 +169,7 @@ class BayesianRetrieval:
         """Find the surface types. A guess does not count if it does not choose the method."""
         if not self._serves_every_row(observed):
             return surface_type.identify_surfaces(observed)
-        with ignore_warnings(AssumptionWarning):
-            types = surface_type.classify_surface(observed)
+        types = surface_type.classify_surface(observed)
         return surface_type.PixelSurfaces(types, np.zeros(types.size, bool), [])
 
     def _retrieve_in_memory(

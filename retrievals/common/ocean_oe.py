@@ -192,7 +192,8 @@ class OceanOE:
             ~is_ocean.reshape(tuple(pixels.values())) & tb.notnull().any("channel").values
         )
         result["quality"].values[is_other_surface] = Quality.OTHER_SURFACE
-        surfaces.flag_guesses(result)
+        # The fit itself confirms a guess of ocean, or flags the pixel as unmatched.
+        surfaces._replace(is_guessed=surfaces.is_guessed & ~is_ocean).flag_guesses(result)
         result["surface_temperature"] = ancillary["sst"].assign_attrs(
             schema.ATTRIBUTES["surface_temperature"]
         )

@@ -42,7 +42,9 @@ class PixelSurfaces(NamedTuple):
     notes: list[str]
 
     def flag_guesses(self, result: xr.Dataset) -> None:
-        """Flag the guesses in the ``quality`` of a result on the same pixels, in place."""
+        """Warn of any guess, and flag it in the ``quality`` of a result on the same pixels."""
+        if self.is_guessed.any():
+            warn(self.notes[-1], AssumptionWarning)
         flags = result["quality"].values
         flags[self.is_guessed.reshape(flags.shape)] |= Quality.SURFACE_GUESSED
 
@@ -55,7 +57,10 @@ def state_surface(measured: xr.Dataset, surface: SurfaceSource) -> xr.Dataset:
     """
     if surface is None:
         return measured
-    signal = measured["tb" if "tb" in measured else "z_attenuated"]
+    names = [name for name in ("tb", "z_attenuated", "z_received", "ze") if name in measured]
+    if not names:
+        raise InputError("The measurements hold neither tb nor a reflectivity.")
+    signal = measured[names[0]]
     pixels = {
         dim: size
         for dim, size in signal.sizes.items()
@@ -74,7 +79,7 @@ def state_surface(measured: xr.Dataset, surface: SurfaceSource) -> xr.Dataset:
 
 
 def identify_surfaces(observed: xr.Dataset) -> PixelSurfaces:
-    """Find the surface type of each pixel, and warn if any is a guess.
+    """Find the surface type of each pixel, and whether it is a guess.
 
     It is the observations' own ``surface_type``, or else that of the land mask. The mask counts
     lakes and the Caspian Sea as land, so open water there is detected by its low brightness
@@ -96,14 +101,12 @@ def identify_surfaces(observed: xr.Dataset) -> PixelSurfaces:
     from_tb = np.where(has_land_signature(observed), schema.LAND, schema.OCEAN)
     is_confirmed = is_open_water | (from_tb == observed.attrs.get(PROBABLE_SURFACE, -1))
     is_guessed = (types < 0) & has_tb & ~is_confirmed
-    if is_guessed.any():
-        warn(_GUESS, AssumptionWarning)
     notes = [_GUESS] if is_guessed.any() or not (has_type or has_geolocation) else []
     return PixelSurfaces(np.where(types < 0, from_tb, types).astype(np.int8), is_guessed, notes)
 
 
 def classify_surface(observed: xr.Dataset) -> np.ndarray:
-    """Return the surface type of each pixel, as `identify_surfaces` finds it."""
+    """Return the surface type of each pixel, for geolocated observations or a mere tally."""
     return identify_surfaces(observed).types
 
 

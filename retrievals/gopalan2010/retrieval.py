@@ -11,9 +11,7 @@ from radtran import InputError, SmallSampleWarning
 from radtran.core import (
     RAIN_RATE,
     Array,
-    AssumptionWarning,
     Quality,
-    ignore_warnings,
     require_choice,
     require_optional,
     schema,
@@ -278,8 +276,7 @@ def _identify_surfaces_favoring_land(observed: xr.Dataset) -> surface_type.Pixel
     """Count a row of a table as land unless both the land mask and its Tb say otherwise."""
     if "surface_type" in observed.variables or _pixel_spacing(observed) is not None:
         return surface_type.identify_surfaces(observed)
-    with ignore_warnings(AssumptionWarning):
-        types, is_guessed, _ = surface_type.identify_surfaces(observed)
+    types, is_guessed, _ = surface_type.identify_surfaces(observed)
     looks_like_land = surface_type.has_land_signature(observed)
     if "latitude" in observed.variables:
         is_guessed = is_guessed | (looks_like_land & (types == schema.OCEAN))
@@ -294,7 +291,6 @@ def _identify_surfaces_favoring_land(observed: xr.Dataset) -> surface_type.Pixel
         doubt = "Some rows are taken for land although their Tb are like the sea's"
     if is_guessed.any():
         notes.append(f'{doubt}, and are flagged; state it with surface="land" (--surface).')
-        warn(notes[-1], AssumptionWarning)
     return surface_type.PixelSurfaces(types, is_guessed, notes)
 
 

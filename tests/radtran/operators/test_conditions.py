@@ -135,7 +135,7 @@ def test_a_radar_records_its_settings_and_radars_share_a_dataset():
 
 
 def test_each_instrument_of_a_simulated_file_has_its_own_record(run):
-    run("simulate scene.nc --instrument tmi-boosted,pr,amsre -o all.nc")
+    run("simulate scene.nc --instrument tmi-boosted --instrument pr --instrument amsre -o all.nc")
     file = xr.load_dataset("all.nc")
     assert restored(file).incidence == 53.4
     assert restored(file, "z_attenuated").incidence == 0

@@ -92,7 +92,7 @@ def test_sst_comes_from_a_map_across_the_date_line_or_from_a_noted_climatology(
     grid.to_dataset(name="sst").to_netcdf(tmp_path / "sst.nc")
     result = PUBLISHED_OE.retrieve(table, sst=tmp_path / "sst.nc")
     assert_allclose(result.surface_temperature, [299.9, 297.65])
-    assert not result.comment
+    assert "temperature" not in result.comment
     region = grid.sel(lon=[176, 178, 180, 182]).assign_coords(lon=[176, 178, -180, -178])
     with_sst = table.assign(surface_temperature=array_along("pixel", [290, 290], "K"))
     assert_allclose(PUBLISHED_OE.retrieve(with_sst, sst=region).surface_temperature, [290, 297.65])
