@@ -1,7 +1,6 @@
 """Reading a file of soundings as columns of air, with notes on what was filled in or left out."""
 
 import dataclasses
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,9 +8,10 @@ import numpy as np
 
 from radtran.atmosphere.layers import Air
 from radtran.atmosphere.soundings import LayeredSounding, UnusableSoundingError, layers_from_report
-from radtran.core.exceptions import InputError, prefix_errors_with
+from radtran.core.exceptions import AssumptionWarning, InputError, prefix_errors_with
 from radtran.core.schema import TIME_ATTRIBUTES
 from radtran.core.user_warnings import warn
+from radtran.io import netcdf
 from radtran.io.soundings import read_reports
 from radtran.io.soundings.report import SoundingReport
 
@@ -22,13 +22,13 @@ _MAX_SURFACE_GAP = 20.0  # m; repeated levels may differ by less
 
 
 def read_soundings(
-    path: str | os.PathLike[str], units: Mapping[str, str]
+    source: netcdf.Source, units: Mapping[str, str]
 ) -> tuple[Air, dict[str, Any], list[str]]:
     """Read the usable soundings of a file as layers of air, and warn of any gaps in them.
 
     Parameters
     ----------
-    path, units
+    source, units
         As for `radtran.io.soundings.read_reports`.
 
     Returns
@@ -40,7 +40,8 @@ def read_soundings(
     notes : list of str
         What was filled in or left out.
     """
-    all_reports = read_reports(path, units)
+    path = netcdf.source_name(source)
+    all_reports = read_reports(source, units)
     usable: list[tuple[SoundingReport, LayeredSounding]] = []
     left_out = []
     with prefix_errors_with(path):
@@ -57,8 +58,10 @@ def read_soundings(
     quality_notes = _quality_notes(reports, soundings, left_out)
     if quality_notes:
         warn(f"{path}: {' '.join(quality_notes)}")
+    if reader_notes := _reader_notes(reports):
+        warn(f"{path}: {' '.join(reader_notes)}", AssumptionWarning)
     air = _stack_soundings([sounding.air for sounding in soundings])
-    return air, _coordinates(reports), [_extension_note(soundings), *quality_notes]
+    return air, _coordinates(reports), [_extension_note(soundings), *quality_notes, *reader_notes]
 
 
 def _extension_note(soundings: Sequence[LayeredSounding]) -> str:
@@ -79,27 +82,42 @@ def _quality_notes(
     if left_out:
         remainder = f", and {len(left_out) - 1} more" if len(left_out) > 1 else ""
         notes.append(f"Left out: {left_out[0]}{remainder}.")
-    short_lines = [
-        report.line
+    short = [
+        report.origin
         for report, sounding in zip(reports, soundings, strict=True)
         if sounding.top_pressure > _MAX_TOP_PRESSURE
         or sounding.humidity_top_pressure > _MAX_HUMIDITY_TOP_PRESSURE
     ]
-    if short_lines:
+    if short:
         notes.append(
-            f"{len(short_lines)} sounding(s), the first at line {short_lines[0]}, end below "
+            f"{len(short)} sounding(s), the first {short[0]}, end below "
             f"{_MAX_TOP_PRESSURE / 100:g} hPa or lose humidity below "
             f"{_MAX_HUMIDITY_TOP_PRESSURE / 100:g} hPa; a standard atmosphere stands in for "
             "the rest."
         )
-    raised_lines = [
-        r.line for r, s in zip(reports, soundings, strict=True) if s.surface_gap > _MAX_SURFACE_GAP
+    raised = [
+        r.origin
+        for r, s in zip(reports, soundings, strict=True)
+        if s.surface_gap > _MAX_SURFACE_GAP
     ]
-    if raised_lines:
+    if raised:
         notes.append(
-            f"{len(raised_lines)} sounding(s), the first at line {raised_lines[0]}, lack "
+            f"{len(raised)} sounding(s), the first {raised[0]}, lack "
             "pressure at their lowest level, so their ground is at the lowest level that has one."
         )
+    return notes
+
+
+def _reader_notes(reports: Sequence[SoundingReport]) -> list[str]:
+    """Return a sentence for each kind of thing that the readers left out or assumed."""
+    by_kind: dict[str, list[tuple[SoundingReport, str]]] = {}
+    for report in reports:
+        for note in report.notes:
+            by_kind.setdefault(note.partition(",")[0], []).append((report, note))
+    notes = []
+    for (report, note), *others in by_kind.values():
+        remainder = f" The same holds for {len(others)} more." if others else ""
+        notes.append(f"The sounding {report.origin} {note}.{remainder}")
     return notes
 
 

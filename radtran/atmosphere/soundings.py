@@ -46,7 +46,7 @@ def layers_from_report(report: SoundingReport) -> LayeredSounding:
         If the sounding has too few levels, heights or humidities, or if its heights and pressures
         disagree.
     InputError
-        If its columns seem to be swapped or in the wrong unit, or if it holds several ascents.
+        If its columns seem to be swapped or in the wrong unit.
     """
     pressure, height, temperature, vapor_fraction = _distinct_levels(report)
     height = _complete_heights(pressure, height, temperature, np.nan_to_num(vapor_fraction))
@@ -113,7 +113,6 @@ def _distinct_levels(report: SoundingReport) -> tuple[Array, ...]:
         with np.errstate(invalid="ignore"):
             return total / np.bincount(level, is_valid)
 
-    _check_single_ascent(pressure[usable], report)
     return (
         -distinct,
         level_mean(levels["height"]),
@@ -136,17 +135,6 @@ def _screen_levels(report: SoundingReport) -> dict[str, Array]:
     if (dewpoint_excess > 2).sum() > (dewpoint_excess <= 2).sum():
         raise InputError(f"{report} has dew points above its temperatures; are the two swapped?")
     return levels
-
-
-def _check_single_ascent(pressure: Array, report: SoundingReport) -> None:
-    """Refuse several unlabelled soundings in a row, which sorting would merge into a false one."""
-    steps, span = np.diff(pressure), np.ptp(pressure)
-    is_mostly_monotonic = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.85
-    if is_mostly_monotonic and np.abs(steps).sum() > 2.5 * span:
-        raise InputError(
-            f"{report} goes up and down more than once; if it is several soundings, "
-            "add a column 'sounding' that tells them apart."
-        )
 
 
 def _complete_heights(

@@ -32,12 +32,15 @@ from radtran.io.headerless_csv import find_numeric_table
 from radtran.io.incremental_netcdf import Where
 from radtran.io.library_lock import LIBRARY_LOCK
 from radtran.io.names import find_variable, known_names, recognize_name
+from radtran.io.soundings import SOUNDING_FORMATS
+from radtran.io.soundings.datasets import is_sounding_dataset
 from radtran.io.text import read_lines
 from radtran.io.times import parse_unambiguous_times
 
 # What the other packages may import from here. Only the top-level names are public to users.
 __all__ = [
     "LIBRARY_LOCK",
+    "SOUNDING_FORMATS",
     "Column",
     "Headings",
     "Table",
@@ -54,6 +57,7 @@ __all__ = [
     "is_compressed",
     "is_missing",
     "is_number",
+    "is_sounding_dataset",
     "known_names",
     "load_or_build",
     "netcdf",

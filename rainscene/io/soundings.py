@@ -4,25 +4,26 @@
 of the surface, so this module infers one from the lowest level.
 """
 
-import os
-
 import xarray as xr
 
 from radtran.atmosphere import read_soundings
+from radtran.io import SOUNDING_FORMATS, is_sounding_dataset, netcdf
 from retrievals import make_profiles
 from retrievals.common import air_variables
+
+__all__ = ["SOUNDING_FORMATS", "is_sounding_dataset", "read_sounding_profiles"]
 
 _MAX_SEA_SURFACE_HEIGHT = 100.0  # m; a sounding that starts higher is taken to be inland
 _SEA_FREEZING_POINT = 271.0  # K
 
 
-def read_sounding_profiles(path: str | os.PathLike[str], over_sea: bool = False) -> xr.Dataset:
-    """Read a University of Wyoming listing, an IGRA 2 file or a CSV table as Profiles.
+def read_sounding_profiles(source: netcdf.Source, over_sea: bool = False) -> xr.Dataset:
+    """Read soundings in any of the `SOUNDING_FORMATS` as Profiles.
 
     Parameters
     ----------
-    path : str or path-like
-        The file.
+    source : path-like or xarray.Dataset
+        The file, or an open Dataset.
     over_sea : bool, optional
         Take every sounding to be over the sea. By default, one that starts above 100 m or colder
         than 271 K is over land.
@@ -33,7 +34,7 @@ def read_sounding_profiles(path: str | os.PathLike[str], over_sea: bool = False)
         Profiles without hydrometeors, up to 50 km. Several soundings lie along the dimension
         ``sounding``. The surface has the temperature of the lowest level.
     """
-    air, coords, notes = read_soundings(path, {})
+    air, coords, notes = read_soundings(source, {})
     height, temperature = air.height_edge[0], air.temperature_edge[0]
     is_inland = (height > _MAX_SEA_SURFACE_HEIGHT) | (temperature < _SEA_FREEZING_POINT)
 

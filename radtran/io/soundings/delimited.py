@@ -1,67 +1,124 @@
-"""The reader of soundings in CSV tables, with a level in each row and units in the header.
+"""The reader of soundings in tables with a level in each row, such as CSV and Vaisala's exports.
 
-The units may also stand in a row of their own below the header.
+Units stand in the headings, in a row under them, or in a list above the table. A title block may
+give the station, the time and the position.
 """
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from radtran.core.arrays import Array
 from radtran.core.exceptions import InputError
-from radtran.core.measures import HUMIDITIES
+from radtran.core.measures import HEIGHT, HUMIDITIES
 from radtran.io.column_headings import Column, Headings
-from radtran.io.delimited_text import Table
+from radtran.io.delimited_text import Table, is_number
+from radtran.io.header_search import find_header
+from radtran.io.soundings.labels import read_labels
 from radtran.io.soundings.report import SOUNDING_MEASURES, SoundingReport
-from radtran.io.times import parse_unambiguous_times
+from radtran.io.times import find_time, parse_unambiguous_times
 
-_SPELLINGS = {
-    "pressure": "pressure, air pressure, pres, press, p",
-    "height": "height, geopotential height, altitude, hght, alt, gph, z",
-    "temperature": "temperature, air temperature, temp, tdry, t",
-    "dewpoint": "dewpoint, dew point, dewpoint temperature, dew point temperature, dwpt, td, dp",
-    "relative_humidity": "relative humidity, humidity, relh, rh",
-    "mixing_ratio": "mixing ratio, mixr",
-    "specific_humidity": "specific humidity, q",
-    "vapor_density": "vapor density, vapour density, absolute humidity",
-    "latitude": "latitude, lat",
-    "longitude": "longitude, lon",
-    "station": "station, station id, site",
-    "sounding": "sounding, sounding id, profile, id",
-    "date": "date",
-    "time": "time, datetime, date time, launch time, valid time",
-}
-_QUANTITY_BY_SPELLING = {
-    spelling.replace(" ", ""): name
-    for name, spellings in _SPELLINGS.items()
-    for spelling in spellings.split(", ")
-}
+_HEIGHT_ABOVE_GROUND = replace(HEIGHT, unit="m AGL")
+_LABELS = "latitude", "longitude", "station", "sounding", "date", "time", "elapsed_time"
 _HEADINGS = Headings(
-    lambda words: _QUANTITY_BY_SPELLING.get(words.replace("_", "")), SOUNDING_MEASURES.get
+    {**SOUNDING_MEASURES, "height_above_ground": _HEIGHT_ABOVE_GROUND, **dict.fromkeys(_LABELS)}
 )
+_CLOCK = re.compile(r"-?\d+([.,]\d+)?|\d+([: ] *\d\d?){1,2}([.,]\d+)?")  # 75.5, 1:15 or 0:01:15
+_LISTED_UNIT = re.compile(r"\s*(\S+)\s+(\S+)\s+(float|double)\b")  # DigiCORA's list of records
+_IOWA_SURFACE_CODE = "9"
 
 
 def read(lines: Sequence[str], units: Mapping[str, str]) -> list[SoundingReport] | None:
-    """Return the table's soundings, or None if no line looks like a sounding's header.
+    """Return the soundings of one table or of several joined, or None if there is no such table.
 
     `units` gives the units of the columns whose header states none, by quantity or by heading.
     """
-    parsed = _HEADINGS.read(lines, lambda names: len(SOUNDING_MEASURES.keys() & names) >= 2)
-    if parsed is None:
-        return None
-    table, columns = parsed
+    reports = []
+    for export in _split_exports(lines):
+        if (parsed := _HEADINGS.read(export, _names_a_sounding)) is None:
+            return None
+        table, columns = parsed
+        reports += _read_table(table, columns, export[: table.header_line - 1], units)
+    return reports
+
+
+def _names_a_sounding(names: list[str]) -> bool:
+    return len(SOUNDING_MEASURES.keys() & names) >= 2
+
+
+def _split_exports(lines: Sequence[str]) -> Iterator[list[str]]:
+    """Yield each table that has a title block of its own, with the lines before that blanked.
+
+    A header that is repeated alone, or with the same title block, only starts a new page.
+    """
+    header = find_header(lines, _HEADINGS.names_in, _names_a_sounding)
+    lines, starts = list(lines), [0]
+    if header is not None:
+        words = lines[header.line_number - 1].split()
+        title = {line.strip() for line in lines[: header.line_number - 1]}
+        for n in range(header.line_number, len(lines)):
+            if words[-1] in lines[n] and lines[n].split() == words:
+                start = next(m for m in range(n, -1, -1) if m == 0 or _is_row(lines[m - 1]))
+                if start < header.line_number:
+                    continue
+                block = {line.strip() for line in lines[start:n]}
+                if block - title - {""}:
+                    starts.append(start)
+                    title = block
+                else:
+                    end = next((m for m in range(n, len(lines)) if _is_row(lines[m])), len(lines))
+                    lines[start:end] = [""] * (end - start)
+    for start, end in pairwise([*starts, len(lines)]):
+        yield [""] * start + lines[start:end]
+
+
+def _is_row(line: str) -> bool:
+    """Return whether a line is a table's row, and not part of a title block."""
+    cells = [cell for cell in re.split(r'[\s,;|"]+', line) if cell]
+    values = sum(is_number(cell) or not cell.strip("/M") for cell in cells)
+    is_labelled = re.search(r"[A-Za-z] *[:=]|^\s*#", line)
+    return values >= 3 and values > len(cells) / 2 and not is_labelled
+
+
+def _read_table(
+    table: Table, columns: Mapping[str, Column], title: Sequence[str], units: Mapping[str, str]
+) -> list[SoundingReport]:
+    is_above_ground = "height" not in columns and "height_above_ground" in columns
+    if is_above_ground:
+        columns = {**columns, "height": columns["height_above_ground"]}
     _require_quantities(columns)
+    listed_units = {match[1]: match[2] for match in map(_LISTED_UNIT.match, title) if match}
     column_units = {
-        name: _column_unit(name, columns[name], table, units)
+        name: _column_unit(name, columns[name], table, {**listed_units, **units})
         for name in SOUNDING_MEASURES
         if name in columns
     }
     numbers = {name: table.numbers(columns[name].position) for name in column_units}
+    if is_above_ground:
+        unit, column_units["height"] = column_units["height"], "m"
+        numbers["height"] = _HEIGHT_ABOVE_GROUND.convert_and_check(
+            numbers["height"], unit, "height", is_field=False
+        )
+    labels, track = _read_label_columns(table, columns)
+    groups = _rows_by_sounding(labels, numbers["pressure"])
     reports = []
-    for rows in _rows_by_sounding(table, columns, numbers["pressure"]):
-        report = _start_report(table, columns, rows[0])
+    for rows in groups:
+        report = SoundingReport(f"at line {table.line_numbers[rows[0]]}")
         for name, unit in column_units.items():
             report.set_profile(name, numbers[name][rows], unit)
+        report.track = {name: values[rows] for name, values in track.items()}
+        _set_labels(
+            report, {name: texts[rows[0]] for name, texts in labels.items()}, title, len(groups)
+        )
+        if is_above_ground:
+            report.refer_heights_to_sea_level()
+        if "levelcode" in table.header:
+            codes = np.array([table.rows[row][table.header.index("levelcode")] for row in rows])
+            surface = report.levels["pressure"][codes == _IOWA_SURFACE_CODE]
+            report.surface_pressure = np.fmax.reduce(surface, initial=np.nan)
         reports.append(report)
     return reports
 
@@ -83,48 +140,104 @@ def _column_unit(name: str, column: Column, table: Table, units: Mapping[str, st
     return unit
 
 
-def _rows_by_sounding(
-    table: Table, columns: Mapping[str, Column], pressure: Array
-) -> list[list[int]]:
+def _read_label_columns(
+    table: Table, columns: Mapping[str, Column]
+) -> tuple[dict[str, list[str]], dict[str, np.ndarray]]:
+    """Return each row's station, sounding and time as text, and its `SoundingReport.track`."""
+    texts = {
+        name: _filled_down(table.text(columns[name].position))
+        for name in ("station", "sounding", "date", "time", "elapsed_time")
+        if name in columns
+    }
+    track = {
+        name: table.numbers(columns[name].position)
+        for name in ("latitude", "longitude")
+        if name in columns
+    }
+    clock = texts.pop("elapsed_time", None)
+    cells = texts.get("time", [])
+    if len(set(cells)) > len(cells) / 10 + 1 and all(map(_CLOCK.fullmatch, cells[::10])):
+        clock = clock or cells
+        if "date" not in texts or ":" not in cells[-1]:  # it times the flight, and labels nothing
+            del texts["time"]
+    if clock:
+        track["elapsed_time"] = np.array([_clock_seconds(cell) for cell in clock])
+    if parts := [texts.pop(name) for name in ("date", "time") if name in texts]:
+        texts["time"] = [" ".join(cells).strip() for cells in zip(*parts, strict=True)]
+        distinct, index = np.unique(texts["time"], return_inverse=True)
+        times = parse_unambiguous_times(distinct.tolist())
+        for n in np.flatnonzero(np.isnat(times)):
+            times[n] = find_time(distinct[n])
+        track["time"] = times[index]
+    return texts, track
+
+
+def _filled_down(cells: list[str]) -> list[str]:
+    """Fill blank labels from above, since spreadsheets often label only a sounding's first row."""
+    label = ""
+    return [label := cell or label for cell in cells]
+
+
+def _clock_seconds(cell: str) -> float:
+    if not _CLOCK.fullmatch(cell):
+        return np.nan
+    parts = cell.replace(",", ".").replace(":", " ").split()
+    return sum(float(part) * 60**n for n, part in enumerate(reversed(parts)))
+
+
+def _rows_by_sounding(labels: Mapping[str, list[str]], pressure: Array) -> list[list[int]]:
     """Return the rows of each sounding.
 
-    A label that changes during one ascent, such as a clock time, does not separate soundings.
+    A label that changes during one flight, such as a clock time, does not separate soundings.
     """
-    groups = [list(range(len(table.rows)))] if table.rows else []
-    for name in ("station", "sounding", "date", "time"):
-        if name in columns:
-            labels = table.text(columns[name].position)
-            groups = [part for rows in groups for part in _split_by_label(rows, labels, pressure)]
+    groups = [list(range(pressure.size))] if pressure.size else []
+    for name, texts in labels.items():
+        groups = [
+            part
+            for rows in groups
+            for part in _split_by_label(rows, texts, pressure, name == "time")
+        ]
     return sorted(groups)
 
 
-def _split_by_label(rows: list[int], labels: list[str], pressure: Array) -> list[list[int]]:
+def _split_by_label(
+    rows: list[int], labels: list[str], pressure: Array, is_time: bool
+) -> list[list[int]]:
     """Split rows by their labels, provided that the parts overlap in pressure."""
     parts: dict[str, list[int]] = {}
-    label = ""
     for row in rows:
-        label = labels[row].lower() or label  # spreadsheets often label only the first row
-        parts.setdefault(label, []).append(row)
+        parts.setdefault(labels[row].lower(), []).append(row)
+    if len(parts) in (1, len(rows)):
+        return [rows]
 
     def pressure_span(part: list[int]) -> float:
         valid = pressure[part][pressure[part] > 0]
         return float(np.ptp(valid)) if valid.size else 0.0
 
-    overlap = sum(map(pressure_span, parts.values())) > 1.01 * pressure_span(rows)
-    return list(parts.values()) if overlap else [rows]
-
-
-def _start_report(table: Table, columns: Mapping[str, Column], row: int) -> SoundingReport:
-    """Return a report with the station, time and position in a row, and no levels yet."""
-    cells = {name: table.rows[row][column.position] for name, column in columns.items()}
-    report = SoundingReport(table.line_numbers[row])
-    time_text = f"{cells.get('date', '')} {cells.get('time', '')}".strip()
-    report.time = parse_unambiguous_times([time_text])[0]
-    time_text = time_text if np.isnat(report.time) else ""  # an ambiguous time stays text
-    report.station = " ".join(
-        filter(None, [cells.get("station"), cells.get("sounding"), time_text])
+    spans, whole_span = list(map(pressure_span, parts.values())), pressure_span(rows)
+    is_running_clock = is_time and max(spans) < 0.5 * whole_span
+    return (
+        list(parts.values()) if sum(spans) > 1.01 * whole_span and not is_running_clock else [rows]
     )
-    for name in ("latitude", "longitude"):
-        if name in columns:
-            setattr(report, name, table.number(row, columns[name].position))
-    return report
+
+
+def _set_labels(
+    report: SoundingReport, cells: Mapping[str, str], title: Sequence[str], count: int
+) -> None:
+    """Label one of a table's `count` soundings from its first row, or else from the title."""
+    has_time = "time" in report.track and not np.isnat(report.track["time"][0])
+    from_title = SoundingReport(report.origin)
+    if has_time:
+        from_title.time = report.track["time"][0]
+    read_labels(from_title, title)
+    if count == 1:
+        report.surface_pressure = from_title.surface_pressure
+        report.surface_height = from_title.surface_height
+        report.notes += from_title.notes
+        report.time = report.time if has_time else from_title.time
+    if count == 1 or "station" not in cells:
+        report.set_position(from_title.latitude, from_title.longitude)
+    # An ambiguous time stays text.
+    time_text = cells.get("time") if not has_time and np.isnat(report.time) else ""
+    names = [cells.get("station") or from_title.station, cells.get("sounding"), time_text]
+    report.station = " ".join(filter(None, names))

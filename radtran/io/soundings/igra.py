@@ -14,6 +14,7 @@ _HEADER = re.compile(r"#\w{11} \d{4} \d\d \d\d \d\d ")
 _RECORD_LENGTH = 51
 # Pressure (Pa), geopotential height (m), then in tenths: °C, % and the dew-point depression.
 _FIELDS = slice(9, 15), slice(16, 21), slice(22, 27), slice(28, 33), slice(34, 39)
+_SURFACE_LEVEL = "1"  # the minor level type
 _MISSING_TIME = 99  # an hour or a minute
 
 
@@ -32,14 +33,18 @@ def read(lines: Sequence[str]) -> list[SoundingReport]:
 def _read_sounding(lines: Sequence[str], start: int, end: int) -> SoundingReport:
     header, line_index = lines[start], start
     try:
-        report = SoundingReport(start + 1, station=header[1:12], time=_sounding_time(header))
-        report.latitude, report.longitude = int(header[55:62]) / 1e4, int(header[63:71]) / 1e4
+        report = SoundingReport(
+            f"at line {start + 1}", station=header[1:12], time=_sounding_time(header)
+        )
+        report.set_position(int(header[55:62]) / 1e4, int(header[63:71]) / 1e4)
         level_count, rows = int(header[32:36]), []
         for line_index in range(start + 1, end):
             if record := lines[line_index].rstrip():
                 if len(record) < _RECORD_LENGTH:
                     raise ValueError
                 rows.append([int(record[field]) for field in _FIELDS])
+                if record[1] == _SURFACE_LEVEL and rows[-1][0] > 0:
+                    report.surface_pressure = rows[-1][0]
     except ValueError:
         raise InputError(
             f"line {line_index + 1}: {lines[line_index].strip()!r} is not a whole IGRA 2 record; "

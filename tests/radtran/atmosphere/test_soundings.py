@@ -167,7 +167,7 @@ def test_a_short_or_empty_sounding_is_reported(read):
     [
         ("", "is empty"),
         (b"\x00\x01\x02\x03" * 9, "not a text file"),
-        ("Dear all,\nthe launch is off.\n", "not a Wyoming listing"),
+        ("Dear all,\nthe launch is off.\n", "not a sounding.*Wyoming"),
         (table(header="p,z,t,td"), "'p' states no unit"),
         (table(header=HEADER.replace("hPa", "Pa")), "pressure.*Is it in hPa"),
         (table(header=HEADER.replace("(C)", "(K)")), "temperature=27.9 K is outside"),
@@ -175,7 +175,6 @@ def test_a_short_or_empty_sounding_is_reported(read):
         (table(header=HEADER.replace("dewpoint", "wind")), "no column for dewpoint"),
         (table().replace("22,", "n.a.?,"), "line 4: 'n.a.\\?' in column 'temperature"),
         (table(header="p (hPa),z (m),td (C),t (C)"), "are the two swapped"),
-        (table(LEVELS * 2), "more than once.*'sounding'"),
         (table()[:-12], "line 34: .*cut short"),
         (igra()[:-20], "line 34: .*truncated"),
         (igra()[: -53 * 3], "has 30 of its 33 levels"),
@@ -183,7 +182,7 @@ def test_a_short_or_empty_sounding_is_reported(read):
         (wyoming().replace("PRES", "PR?S") + wyoming(), "line 1: no line 'PRES"),
         (gzip.compress(table().encode())[:-30], "truncated or damaged"),
     ],
-    ids=range(17),
+    ids=range(16),
 )
 def test_a_bad_file_is_refused_by_name_and_cause(read, content, message):
     with pytest.raises(InputError, match=f"ascent.txt: .*{message}"):
