@@ -100,6 +100,7 @@ class Hydrometeor(Part, abc.ABC):
                 f"with bins or both n0 and d0; it was given {' and '.join(amounts) or 'none'}."
             )
         arrays = super().parameters()
+        self.psd.check_species(label, arrays)
         Layout(arrays)
         measures = absent_particles.unchecked_measures(self)
         measures |= absent_particles.unchecked_measures(self.psd, "psd.")

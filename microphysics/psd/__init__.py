@@ -8,5 +8,7 @@ The modules, in reading order:
 - ``monodisperse``: particles of one diameter.
 - ``binned``: measured or modelled numbers of particles in bins of diameter.
 - ``method_of_moments``: the fit of a normalised gamma distribution to binned spectra.
-- ``disdrometer``: the reader of tables of drop counts.
+- ``size_dimension``: the check that a dimension of sizes is not taken for one of columns.
+- ``disdrometer``: what the readers of disdrometer files return, and the common sensors.
+- ``disdrometer_text``, ``disdrometer_netcdf``: those readers.
 """

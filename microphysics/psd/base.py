@@ -1,8 +1,12 @@
 """The base class of particle size distributions."""
 
 import abc
+from collections.abc import Mapping
+
+import xarray as xr
 
 from microphysics.mass_spectrum import MassSpectrum
+from microphysics.psd.size_dimension import check_size_dimensions
 from radtran import Part
 from radtran.core import Array
 from radtran.numerics import Values
@@ -85,3 +89,10 @@ class SizeDistribution(Part, abc.ABC):
         raise NotImplementedError(
             f"{type(self).__name__} must implement water_content if its fixes_content is true."
         )
+
+    def check_species(self, label: str, arrays: Mapping[str, xr.DataArray]) -> None:
+        """Warn if the density among a species' parameters seems to vary with size.
+
+        :meta private:
+        """
+        check_size_dimensions(label, arrays, 0, ())

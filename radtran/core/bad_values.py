@@ -27,9 +27,9 @@ class BadValues(NamedTuple):
 _counted: ContextVar[list[BadValues] | None] = ContextVar("counted_bad_values", default=None)
 
 
-def are_few(bad_count: int, total: int) -> bool:
+def are_few(bad_count: int | np.integer, total: int | np.integer) -> bool:
     """Return whether so many are few: 5 % of the total, or ten if that is at most a quarter."""
-    return bad_count <= max(_FEW_FRACTION * total, min(_FEW_COUNT, total / 4))
+    return int(bad_count) <= max(_FEW_FRACTION * int(total), min(_FEW_COUNT, int(total) / 4))
 
 
 def is_amount_in_wrong_unit(amount: Array, limit: float) -> bool:

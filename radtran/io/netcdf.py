@@ -195,7 +195,7 @@ def open_lazily(path: str | os.PathLike[str], **options: Any) -> xr.Dataset:
     The `options` are those of `xarray.open_dataset`. Use `open_checked` first, for its checks.
     """
     name = os.fspath(Path(path).absolute())
-    manager = xr.backends.CachingFileManager(open_handle, name, mode="r", lock=LIBRARY_LOCK)  # type: ignore[arg-type]
+    manager = xr.backends.CachingFileManager(open_handle, name, mode="r", lock=LIBRARY_LOCK)
     with LIBRARY_LOCK:
         store = xr.backends.NetCDF4DataStore(manager, mode="r", lock=LIBRARY_LOCK)
         try:
