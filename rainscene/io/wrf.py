@@ -91,10 +91,10 @@ def read_wrf_profiles(
         species = choice.scheme.species_variables(wrf, choice.options)
 
         caveats = [*choice.conflicts, *_scheme_caveats(choice.scheme, wrf), *_undated(wrf, layout)]
-        clipped = _undershoot_notes(wrf)
+        guesses, clipped = choice.version_guess + choice.hail_guess, _undershoot_notes(wrf)
         notes = [
             choice.description,
-            *choice.guesses,
+            *guesses,
             upper_air_note,
             *wrf.notes,
             *caveats,
@@ -102,7 +102,8 @@ def read_wrf_profiles(
         ]
         variables = air | {name: array.variable for name, array in species.items()} | surface
         profiles = make_profiles(variables, wrf.coords, notes)
-        guesses = choice.guesses if choice.guesses and wrf.has_any("QGRAUP") else []
+        if choice.hail_guess and not wrf.has_any("QGRAUP"):
+            guesses = choice.version_guess
     for sentences, category in (
         (guesses + [upper_air_note] * is_top_low + wrf.notes + surface_notes, AssumptionWarning),
         (caveats, InputWarning),

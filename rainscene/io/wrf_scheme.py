@@ -29,8 +29,8 @@ class SchemeChoice(NamedTuple):
         Its variant.
     description : str
         A sentence that names both.
-    guesses : list of str
-        Sentences on what was neither recorded nor stated. All concern the variable ``QGRAUP``.
+    version_guess, hail_guess : list of str
+        A sentence on each of the two, if it matters and was neither recorded nor stated.
     conflicts : list of str
         Sentences on what was stated, but does not fit the file.
     """
@@ -38,7 +38,8 @@ class SchemeChoice(NamedTuple):
     scheme: MicrophysicsScheme
     options: SchemeOptions
     description: str
-    guesses: list[str]
+    version_guess: list[str]
+    hail_guess: list[str]
     conflicts: list[str]
 
 
@@ -51,9 +52,9 @@ def choose_scheme(
     known_version = namelist.version or parse_version(str(attrs.get("TITLE", "")), prefix="V")
     could_be_3ice = number == 7 and not has_qhail
     version = known_version or (_LAST_WITH_3ICE if could_be_3ice else LATEST_VERSION)
-    scheme, guesses = select_scheme(number, version), []
+    scheme, version_guess, hail_guess = select_scheme(number, version), [], []
     if known_version is None and (scheme.varies_by_version or could_be_3ice):
-        guesses.append(
+        version_guess.append(
             f"No attribute TITLE gives WRF's version, so the scheme is taken to be {scheme.name} "
             f"as in WRF {version[0]}.{version[1]}; {_how_to_state('wrf_version', '4.3')}."
         )
@@ -65,7 +66,7 @@ def choose_scheme(
         rimed_ice = "hail" if makes_hail else "graupel"
         description += f", with QGRAUP as {rimed_ice}"
         if not is_known:
-            guesses.append(
+            hail_guess.append(
                 f"WRF does not record {switches[0]}, which chooses between graupel and hail, so "
                 f"QGRAUP is taken to be {rimed_ice}, the default of WRF {version[0]}.{version[1]}; "
                 f"{_how_to_state(switches[0], int(not makes_hail))}, or give the path of the "
@@ -75,7 +76,7 @@ def choose_scheme(
     if not namelist.is_complete and (idle := sorted(namelist.values.keys() - applicable)):
         conflicts.append(f"The {scheme.name} scheme does not use the stated {' or '.join(idle)}.")
     options = SchemeOptions(version, makes_hail)
-    return SchemeChoice(scheme, options, f"{description}.", guesses, conflicts)
+    return SchemeChoice(scheme, options, f"{description}.", version_guess, hail_guess, conflicts)
 
 
 def _scheme_number(attrs: Mapping[Hashable, Any], stated: int | None) -> tuple[int, list[str]]:
