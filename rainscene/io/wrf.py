@@ -13,6 +13,7 @@ from radtran.atmosphere import (
 )
 from radtran.core import AssumptionWarning, BadValuesWarning, counting_bad_values, warn
 from radtran.io import netcdf
+from rainscene.io.model_surface import StatedSurface
 from rainscene.io.wrf_layout import GEOPOTENTIAL_NAMES, WrfLayout, find_layout, select_steps
 from rainscene.io.wrf_namelist import NamelistLike, resolve_namelist
 from rainscene.io.wrf_scheme import choose_scheme
@@ -48,6 +49,7 @@ def read_wrf_profiles(
     time: int | slice | None,
     assumptions: SceneAssumptions,
     namelist: NamelistLike | None = None,
+    stated: StatedSurface | None = None,
 ) -> xr.Dataset:
     """Read WRF output as Profiles, with the size distributions of its microphysics scheme.
 
@@ -62,6 +64,8 @@ def read_wrf_profiles(
         note or a warning.
     namelist : mapping or path-like, optional
         Settings of the run that its output does not record.
+    stated : StatedSurface, optional
+        The type of surface and the land's temperature, if the caller will replace them.
 
     Returns
     -------
@@ -78,16 +82,16 @@ def read_wrf_profiles(
     BadValuesWarning
         If values are impossible, or mixing ratios are slightly negative.
     """
-    stated, label = resolve_namelist(namelist), netcdf.source_name(source)
+    settings, label = resolve_namelist(namelist), netcdf.source_name(source)
     with counting_bad_values(label), netcdf.open_source(source, decode_times=False) as dataset:
-        choice = choose_scheme(dataset.attrs, stated, has_qhail="QHAIL" in dataset.variables)
+        choice = choose_scheme(dataset.attrs, settings, has_qhail="QHAIL" in dataset.variables)
         layout = find_layout(dataset)
         wrf = WrfVariables(*select_steps(dataset, layout, time))
         standard_name, upper_air_note, is_top_low = choose_upper_air(wrf.air)
         air = air_variables(
             extend_with_standard_atmosphere(wrf.air, STANDARD_ATMOSPHERES[standard_name]), wrf.dims
         )
-        surface, surface_notes = surface_variables(wrf, assumptions)
+        surface, surface_notes = surface_variables(wrf, stated or StatedSurface(assumptions))
         species = choice.scheme.species_variables(wrf, choice.options)
 
         caveats = [*choice.conflicts, *_scheme_caveats(choice.scheme, wrf), *_undated(wrf, layout)]

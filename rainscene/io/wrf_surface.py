@@ -5,27 +5,34 @@ import xarray as xr
 
 from radtran import Measure
 from radtran.core import SURFACE_TEMPERATURE, Array
+from rainscene.io.model_surface import StatedSurface
 from rainscene.io.wrf_variables import WrfVariables
-from retrievals import SceneAssumptions
 
 _MIN_LAND_HEIGHT = 1.0  # m; smoothing leaves the model's sea a little off zero
 _MIN_WATER_TEMPERATURE = 271.0  # K; sea water freezes at 271.3 K
+_MIN_AIR_OVER_WATER = 260.0  # K; open water rarely lies under colder air
 _MIN_ICE_FRACTION = 0.02  # from which WRF counts a cell as sea ice, with fractional_seaice = 1
 _WIND_COMPONENT = Measure("m s-1", -120, 120)
 
 
 def surface_variables(
-    wrf: WrfVariables, assumptions: SceneAssumptions
+    wrf: WrfVariables, stated: StatedSurface
 ) -> tuple[dict[str, xr.Variable], list[str]]:
     """Return the surface's variables of Profiles, and a warning's sentences on what is assumed."""
+    assumptions = stated.assumptions
     is_specular, is_sst_stated = assumptions.emissivity is not None, assumptions.sst is not None
     is_land, land_note = _land_mask(wrf)
     ice_fraction = wrf["SEAICE"] if "SEAICE" in wrf else np.zeros(is_land.shape)
-    temperature, is_from_air, source = _skin_temperature(wrf, is_land | (ice_fraction > 0.5))
-    # Cold air says nothing of a sea whose temperature is stated.
-    is_too_cold = (temperature < _MIN_WATER_TEMPERATURE) & ~(is_from_air & is_sst_stated)
-    is_solid = is_land | (ice_fraction > 0.5) | is_too_cold
-    land_note = " ".join([land_note, *_ice_notes(is_land, is_solid, ice_fraction)]).strip()
+    is_solid = is_land | (ice_fraction > 0.5)
+    temperature, is_from_air, source = _skin_temperature(wrf, is_solid)
+    if stated.surface is None:
+        min_air_temperature = 0 if is_sst_stated else _MIN_AIR_OVER_WATER
+        is_solid |= temperature < np.where(is_from_air, min_air_temperature, _MIN_WATER_TEMPERATURE)
+        land_note = " ".join([land_note, *_ice_notes(is_land, is_solid, ice_fraction)]).strip()
+    else:
+        is_solid, land_note = np.full(is_land.shape, stated.surface == "land"), ""
+    if stated.land_temperature is not None:
+        is_from_air = is_from_air & ~is_solid
     temperature_note = ""
     if is_from_air.all() and not is_sst_stated:
         temperature_note = f"There is no SST or skin temperature, so it is {source}."
@@ -71,8 +78,8 @@ def _ice_notes(is_land: np.ndarray, is_solid: np.ndarray, ice_fraction: Array) -
     has_sea_ice, notes = ice_fraction >= _MIN_ICE_FRACTION, []
     if count := np.count_nonzero(is_solid & (has_sea_ice | ~is_land)):
         notes.append(
-            f"Sea ice and frozen lakes (water colder than {_MIN_WATER_TEMPERATURE:g} K) are "
-            f"treated as land, in {count:,} of the columns."
+            "Sea ice, and water so cold that it must be frozen, are treated as land, in "
+            f"{count:,} of the columns."
         )
     if count := np.count_nonzero(has_sea_ice & ~is_solid):
         notes.append(
