@@ -108,7 +108,7 @@ def test_frozen_water_is_a_solid_surface_at_its_own_temperature(
     dataset["TSK"][:, 1, 1] = skin
     if ice_fraction is not None:
         dataset["SEAICE"] = ice_fraction * (dataset["TSK"] == skin)
-    with pytest.warns(AssumptionWarning, match="Sea ice .* in 2 of the columns"):
+    with pytest.warns(AssumptionWarning, match="Sea ice.* in 2 of the columns"):
         scene = open_wrf(dataset)
     assert scene.surface.is_land[0].values.tolist() == [[1, 0, 0], [0, is_solid, 0]]
     assert (scene.surface.land if is_solid else scene.surface.sea).temperature[0, 1, 1] == skin
