@@ -71,6 +71,9 @@ _SURFACE_WORDS = {
     "lake": schema.INLAND_WATER,
     "sea_ice": schema.SEA_ICE,
 }
+_WHAT_IS_READ = (
+    "What is read is text with a pixel in each row, under headings such as 10V,10H or TBV10,TBH10."
+)
 _SURFACE_CODES_NOTE = (
     "The numbers in surface_type are taken as 0 ocean, 1 land, 2 coast, 3 inland water and 4 sea "
     "ice; write these words to be sure."
@@ -140,13 +143,12 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
     ('TMI', [[170.0, 220.5]], [300.15])
     """
     require_optional("instrument", instrument, Radiometer, "GMI()")
-    lines = read_lines(path)
+    lines = _read_text(path)
     with prefix_errors_with(path), counting_bad_values(path):
         channel_headings = _find_channel_headings(lines, instrument)
         if not channel_headings:
             raise UnknownFormatError(
-                "is not a table of pixels: it has no heading with channels. What is read is text "
-                "with a pixel in each row, under headings such as 10V,10H,19V or TBV10,TBH10."
+                f"is not a table of pixels: it has no heading with channels. {_WHAT_IS_READ}"
             )
         instrument = instrument or identify_imager(channel_headings)
         table, columns = _read_columns(lines, channel_headings, instrument)
@@ -189,6 +191,13 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
 def is_table(path: str | os.PathLike[str]) -> bool:
     """Tell whether a text file has a header with at least two radiometer channels."""
     return bool(_find_channel_headings(read_lines(path), None))
+
+
+def _read_text(path: str | os.PathLike[str]) -> list[str]:
+    try:
+        return read_lines(path)
+    except UnknownFormatError as error:
+        raise UnknownFormatError(f"{error} {_WHAT_IS_READ}") from None
 
 
 def _find_channel_headings(lines: Sequence[str], instrument: Radiometer | None) -> list[str]:

@@ -184,7 +184,7 @@ class Binned(SizeDistribution):
     def from_disdrometer(
         cls,
         path: str | PathLike[str] | xr.Dataset,
-        limits: str | PathLike[str] | tuple[Quantity, Quantity] | None = None,
+        limits: str | PathLike[str] | tuple[Quantity, Quantity] | Quantity | None = None,
         *,
         sensor: str | None = None,
         columns: Sequence[str] | Sequence[int] | slice | None = None,
@@ -200,9 +200,9 @@ class Binned(SizeDistribution):
         ----------
         path : str, path-like or xarray.Dataset
             The file, or an open netCDF file.
-        limits : str, path-like or tuple of quantity, optional
-            The limits of the bins as (lower, upper), or a file that holds them as two rows or two
-            columns. That file is in mm, unless its heading states another unit.
+        limits : str, path-like, quantity or tuple of quantity, optional
+            The edges of the bins, their limits as (lower, upper), or a file that holds those as
+            two rows or two columns. That file is in mm, unless its heading states another unit.
         sensor : {"RD-80", "Parsivel", "APU"}, optional
             The instrument, which gives the limits of the bins and the sampling area.
         columns : sequence of str, sequence of int or slice, optional
@@ -238,9 +238,12 @@ class Binned(SizeDistribution):
         options = {name: value for name, value in options.items() if value is not None}
         known = None if sensor is None else sensor_named(sensor)
         bins: Limits | None = known.limits if known else None
-        if limits is not None:
-            is_pair = isinstance(limits, tuple | list)
-            bins = _check_bin_limits(*limits) if is_pair else _read_bin_limits(limits)
+        if isinstance(limits, str | PathLike):
+            bins = _read_bin_limits(limits)
+        elif isinstance(limits, tuple | list) and len(limits) == 2:
+            bins = _check_bin_limits(*limits)
+        elif limits is not None:
+            bins = _check_bin_limits(limits, None)
         source = netcdf.source_name(path)
         with counting_bad_values(source):
             if not (isinstance(path, xr.Dataset) or netcdf.is_netcdf(path)):
@@ -268,7 +271,7 @@ class Binned(SizeDistribution):
                 return cls(record.spectra, lower, upper)
             options = _sampling_options(record, options, source)
         if record.measured_speed is not None and "fall_speed" not in options:
-            _warn_of_slow_particles(record, (lower + upper) / 2, source)
+            _warn_of_slow_particles(record.spectra, record.measured_speed, lower, upper, source)
         return cls.from_counts(record.spectra, lower, upper, **options)
 
     def fit(self) -> NormalizedGamma:
@@ -380,11 +383,14 @@ def _sampling_options(
     return options
 
 
-def _warn_of_slow_particles(record: DisdrometerRecord, center: xr.DataArray, source: str) -> None:
+def _warn_of_slow_particles(
+    counts: xr.DataArray, speed: xr.DataArray, lower: xr.DataArray, upper: xr.DataArray, source: str
+) -> None:
     """Warn if over a tenth of the particles' volume fell at under half the speed of raindrops."""
+    center = (lower + upper) / 2
     rain_speed = _RAINDROP_SPEED.sea_level_speed(MonodisperseSpectrum(center.values))
-    volume = record.spectra * center**3
-    is_slow = record.measured_speed < center.copy(data=rain_speed / 2)
+    volume = counts * center**3
+    is_slow = speed < center.copy(data=rain_speed / 2)
     if volume.where(is_slow).sum() > 0.1 * volume.sum():
         warn(
             f"{source}: many particles fell far more slowly than raindrops, as snow does, but N(D) "

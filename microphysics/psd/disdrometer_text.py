@@ -66,17 +66,29 @@ def read_text(
     columns : sequence of str, sequence of int, slice or None
         The columns of the counts, if the user gave them.
     """
-    lines = read_lines(path)
-    with prefix_errors_with(path):
-        if columns is not None:
-            return _read_stated_columns(lines, columns)
-        try:
-            record = _read_numbered_columns(lines, bin_count)
-        except InputError:
-            with contextlib.suppress(InputError):  # a header need not fit the rows of plain counts
-                return _read_without_header(lines, bin_count, path)
-            raise
-        return record or _read_without_header(lines, bin_count, path)
+    try:
+        lines = read_lines(path)
+        with prefix_errors_with(path):
+            if columns is not None:
+                return _read_stated_columns(lines, columns)
+            return _read_inferred_columns(lines, bin_count, path)
+    except UnknownFormatError as error:
+        raise UnknownFormatError(
+            f"{error} The formats that are read are {DISDROMETER_FORMATS}."
+        ) from None
+
+
+def _read_inferred_columns(
+    lines: Sequence[str], bin_count: int | None, path: str | PathLike[str]
+) -> DisdrometerRecord:
+    """Read the counts under numbered headings, or else all the numbers of each row."""
+    try:
+        record = _read_numbered_columns(lines, bin_count)
+    except InputError:
+        with contextlib.suppress(InputError):  # a header need not fit the rows of plain counts
+            return _read_without_header(lines, bin_count, path)
+        raise
+    return record or _read_without_header(lines, bin_count, path)
 
 
 def _read_numbered_columns(lines: Sequence[str], bin_count: int | None) -> DisdrometerRecord | None:
@@ -133,7 +145,7 @@ def _read_stated_columns(lines: Sequence[str], columns: CountColumns) -> Disdrom
             raise InputError(f"has no rows under the headings {', '.join(stated)}; check columns.")
         headings = [cell.lower() for cell in table.header]
         return _read_headed_table(table, [headings.index(name) for name in names])
-    table, label_count = _find_numbers(lines)
+    table, label_count = find_numeric_table(lines)
     try:
         positions = [int(position) for position in np.arange(len(table.header))[stated]]
     except (IndexError, TypeError):
@@ -176,7 +188,7 @@ def _read_without_header(
     lines: Sequence[str], bin_count: int | None, path: str | PathLike[str]
 ) -> DisdrometerRecord:
     """Read a table in which only a time or a label precedes the counts."""
-    table, label_count = _find_numbers(lines)
+    table, label_count = find_numeric_table(lines)
     is_apu_width = len(table.header) == len(_APU_FIELDS) + _APU_BIN_COUNT
     if is_apu_width and bin_count in (None, _APU_BIN_COUNT) and _has_apu_times(table):
         if bin_count is None:
@@ -206,15 +218,6 @@ def _read_without_header(
     )
 
 
-def _find_numbers(lines: Sequence[str]) -> tuple[Table, int]:
-    try:
-        return find_numeric_table(lines)
-    except UnknownFormatError as error:
-        raise UnknownFormatError(
-            f"{error} The formats that are read are {DISDROMETER_FORMATS}."
-        ) from None
-
-
 def _has_apu_times(table: Table) -> bool:
     """Return whether the first row starts with a year, a day of the year, an hour and a minute."""
     ranges = range(1950, 2100), range(1, 367), range(24), range(60)
@@ -229,7 +232,7 @@ def _read_apu(table: Table) -> DisdrometerRecord:
     coords = _calendar_coordinates(table, {name: n for n, name in enumerate(_APU_FIELDS)})
     positions, sensor = range(len(_APU_FIELDS), len(table.header)), SENSORS["APU"]
     density = np.column_stack([table.numbers_despite_bad_cells(n) for n in positions])
-    if are_few(np.count_nonzero(fills_to_nan(density) % 1 > 0), np.count_nonzero(density > 0)):
+    if are_few(int((fills_to_nan(density) % 1 > 0).sum()), int((density > 0).sum())):
         counts = _counts(table, positions, coords)
         return DisdrometerRecord(counts, False, sensor.limits, sensor.area, "1 min")
     spectra = xr.DataArray(density, coords, ("spectrum", "bin"), attrs={"units": "m-3 mm-1"})

@@ -80,7 +80,7 @@ _GROUND_LEVEL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(
-    r"^geopotential[ _]|[ _](?:of[ _])?(?:liquid[ _])?water(?:[ _]equivalent)?$|[ _]w\.?e\.?$|_scale$",
+    r"^geopotential[ _]|[ _]((of[ _])?(liquid[ _])?water([ _]equivalent)?|w\.?e\.?|scale)$",
     re.IGNORECASE,
 )
 _MISSING_SPACE = re.compile(r"\b(k?g(?=m|kg)|m(?=s)|mm(?=h))(?=(?:m|kg|s|hr?)[*^]*-\d)")  # "ms-1"
@@ -246,12 +246,13 @@ def _to_pint_spelling(text: str) -> str:
     if re.match(_DEGREE, text, re.IGNORECASE) and _DEGREES_OF_ANGLE.fullmatch(text):
         return "degree"
     text = _MISSING_SPACE.sub(r"\1 ", text.rstrip(".").replace("#", "1").replace("°", "degree"))
+    text = re.sub(r"(?<=[A-Za-z])\((-?\d+)\)", r"\1", text)  # WRF's "kg(-1)"
     text = _BARE_EXPONENT.sub(r"**\1 ", _PRODUCT_SIGN.sub(" ", text))
     text = re.sub(r"[A-Za-z_]+", lambda word: _WORDS.get(word[0].lower(), word[0]), text)
     return f"1{text}" if text.startswith("/") else text
 
 
-def _dimensions(unit: Any) -> tuple[Any, float]:
+def _dimensions(unit: Any) -> tuple[Any, Any]:
     """Return the dimensions of a unit, and the power of the angle in it.
 
     pint takes an angle for a pure number. That would let "50 %" pass as an incidence angle, and

@@ -64,17 +64,6 @@ class Headings:
     own_measure: Measure | None = None
     read_as: Mapping[str, str] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        if callable(self.measures):  # the reader of soundings still gives two functions
-            name_of, measures = self.measures, self.own_name_of.__self__  # type: ignore
-            object.__setattr__(self, "measures", measures)
-            object.__setattr__(self, "own_name_of", name_of)
-
-    @classmethod
-    def for_quantities(cls, measures: Mapping[str, Measure | None]) -> "Headings":
-        """Return the vocabulary of some quantities of `radtran.io.names`, given their measures."""
-        return cls(measures)
-
     def read(
         self, lines: Sequence[str], has_required_names: Callable[[list[str]], bool]
     ) -> tuple[Table, dict[str, Column]] | None:

@@ -83,7 +83,7 @@ class Table:
             except InputError:
                 bad_rows.append(row)
         first = bad_rows[0]
-        if not are_few(len(bad_rows), len(bad_rows) + np.count_nonzero(~np.isnan(numbers))):
+        if not are_few(len(bad_rows), len(bad_rows) + int(np.isfinite(numbers).sum())):
             self.number(first, column)  # raises
         detail = f"{self.rows[first][column]!r} on line {self.line_numbers[first]} is not a number"
         report_bad_values(self.header[column], len(bad_rows), detail)
@@ -182,8 +182,8 @@ def read_rows(
         if not fits and (aligned := cells_under(spans, line) if spans else None):
             is_cut_short = number == len(lines) and not aligned[-1]
             cells, fits = (cells, False) if is_cut_short else (aligned, True)
-        elif not (fits or rows or delimiter == " " or any(map(is_number, cells))):
-            cells += [""] * (len(header) - len(cells))  # a row of units may stop early
+        elif not (fits or rows or any(map(is_number, cells))):
+            cells = _unit_cells(line, delimiter, len(header))
             fits = _fits_header(cells, header)
         if not fits:
             width = len(strip_trailing_blanks(header))
@@ -197,6 +197,17 @@ def read_rows(
     return Table(
         header, rows, line_numbers, _infer_decimal_mark(rows, delimiter), start * has_header
     )
+
+
+def _unit_cells(line: str, delimiter: str, width: int) -> list[str]:
+    """Split a row of units, which may stop early, or have spaces within a unit such as "deg C"."""
+    cells = split_cells(line, delimiter)
+    if delimiter != " ":
+        return cells + [""] * (width - len(cells))
+    for pattern in (r"\S+(?: \S+)*", r"(?i)(?:deg\w*\.? (?=[ckf]\b))?\S+(?: (?:a?msl|asl|agl)\b)?"):
+        if len(phrases := re.findall(pattern, line)) == width:
+            return phrases
+    return cells
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

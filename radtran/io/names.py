@@ -5,7 +5,7 @@ Names are compared without regard to letter case, spaces, underscores, hyphens, 
 
 import functools
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from typing import NamedTuple
 
 import xarray as xr
@@ -47,7 +47,7 @@ NAMES: dict[str, Names] = {
     "longitude": Names("degree", "longitude lon", "long lons lng xlong nav_lon", "longitude"),
     "time": Names(
         None, "valid_time time datetime launch_time",
-        "release_time validUTC valid timestamp utc_time hh:mm:ss hh:mm", "time",
+        "release_time validUTC valid timestamp time_utc utc_time hh:mm:ss hh:mm", "time",
     ),
     "date": Names(None, "date", "yyyy-mm-dd"),
     "year": Names(None, "year", "yyyy yr"),
@@ -270,7 +270,7 @@ def implied_unit(name: str) -> str | None:
 
 
 def find_variable(
-    dataset: xr.Dataset | xr.DataArray, quantity: str, *, dims: Collection[str] = ()
+    dataset: xr.Dataset | xr.DataArray, quantity: str, *, dims: Collection[Hashable] = ()
 ) -> xr.DataArray | None:
     """Find the variable or the coordinate that holds a quantity.
 

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from radtran.core.exceptions import InputError
+from radtran.core.exceptions import InputError, UnknownFormatError
 from radtran.core.user_warnings import warn
 from radtran.io.compression import first_bytes
 
@@ -42,7 +42,7 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     except UnicodeError as error:
         raise InputError(f"{path}: is truncated or damaged ({error}).") from None
     if text is None:
-        raise InputError(f"{path}: is not a text file.")
+        raise UnknownFormatError(f"{path}: is not a text file.")
     if not text.strip():
         raise InputError(f"{path}: is empty.")
     return re.split(r"\r*\n|\r", text.translate(_TO_PLAIN_CHARACTERS))

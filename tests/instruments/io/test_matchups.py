@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from instruments import TMI, open_table
+from instruments import AMSRE, TMI, open_table
 from radtran import InputError
+from radtran.core import AssumptionWarning, BadValuesWarning, UnknownFormatError
 
 
 @pytest.fixture
@@ -28,6 +29,12 @@ def open_text(tmp_path):
         ('"X21V..K." "X10V..K." "sst..C."\n"1" 220.5 170 27\n"2" NA NA 27\n', "utf-8"),
         ("21 GHz V-pol,10 GHz V-pol,Sea surface temperature in °C\n220.5,170,27\n,,27\n", "utf-8"),
         ("ï»¿21V,10V,sst (°C)\n220.5,170,27\n,,27\n", "latin-1"),
+        ("21V (deg K),10V (degrees K),sst (℃)\n220.5,170,27\n/////,///,27\n", "utf-8"),
+        ("V21,V10,skt\n220.5,170,300.15\n,,300.15\n", "utf-8"),
+        ("TBV21,TB_V10.65,sst,skt\n220.5,170,300.15,1\n,,300.15,1\n", "utf-8"),
+        ("Tc_21V,Tc_10V,sst,u10,v10\n220.5,170,300.15,3,4\n,,300.15,3,4\n", "utf-8"),
+        ("21V,10V,sst,v10,h500\n220.5,170,300.15,3,5800\n,,300.15,3,5800\n", "utf-8"),
+        ("TMI 10V 21V\n21V 10V sst\n220.5 170 300.15\nNaN NaN 300.15\n", "utf-8"),
     ],
 )
 def test_encodings_delimiters_and_headings_give_the_same_table(open_text, text, encoding):
@@ -65,3 +72,46 @@ def test_sideband_headings_and_unit_suffixes_are_understood(open_text):
 
 def test_unread_columns_are_listed_in_an_attribute(open_text):
     assert open_text("id,10V,21V,Seetemperatur\n7,170,220,27\n").unread == "id, Seetemperatur"
+
+
+def test_sidebands_and_horns_are_understood_with_the_polarization_first(open_text):
+    table = open_text("V183_7,TBV183+-3,H166\n260,250,240\n")
+    assert_allclose(table.tb.sel(channel=["183V3", "183V7", "166H"]), [[250, 260, 240]])
+    table = open_text("V6,V89A,V89B,tc_89BH\n160,250,251,230\n", AMSRE())
+    assert_allclose(table.tb.sel(channel=["89V", "89VB", "89HB"]), [[250, 251, 230]])
+
+
+def test_a_few_bad_cells_cost_only_their_own_rows(open_text):
+    rows = ["170,220,300"] * 30
+    rows[3], rows[7], rows[9] = "655.35,220,300", "170,#DIV/0!,300", "170,220,-3"
+    with pytest.warns(BadValuesWarning, match="3 impossible values.*line 9") as caught:
+        table = open_text("\n".join(["10V,21V,sst", *rows]))
+    assert len(caught) == 1
+    assert np.argwhere(table.tb.isnull().values).tolist() == [[3, 0], [7, 1]]
+    assert np.flatnonzero(table.surface_temperature.isnull()).tolist() == [9]
+
+
+def test_a_whole_column_in_a_wrong_unit_is_refused(open_text):
+    with pytest.raises(InputError, match="line 2: sst"):
+        open_text("10V,21V,sst\n" + "170,220,27\n" * 30)
+
+
+@pytest.mark.parametrize("header", ["a,b,c", ",".join(f"V{n}" for n in range(1, 23))])
+def test_a_table_of_another_kind_is_said_to_be_so(open_text, header):
+    with pytest.raises(UnknownFormatError, match="not a table of pixels"):
+        open_text(f"{header}\n{','.join('1' for _ in header.split(','))}\n")
+
+
+def test_incidence_and_surface_type_are_read(open_text):
+    table = open_text("10V,21V,EIA,Surface type\n170,220,53.4,Sea\n280,280,53,land\n1,2,,\n")
+    assert_allclose(table.coords["incidence"], [53.4, 53, np.nan])
+    assert table.surface_type.values.tolist() == [0, 1, -1]
+
+
+def test_numbered_surface_types_are_read_only_if_they_can_be_ours(open_text):
+    with pytest.warns(AssumptionWarning, match="0 ocean"):
+        table = open_text("10V,21V,surface_type\n170,220,0\n280,280,1\n")
+    assert table.surface_type.values.tolist() == [0, 1]
+    for codes in ((1, 3), (0, 113)):  # GPROF's and DPR's
+        text = "10V,21V,surface_type\n170,220,{}\n280,280,{}\n".format(*codes)
+        assert open_text(text).unread == "surface_type"
