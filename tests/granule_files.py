@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 from pyhdf.SD import SD, SDC
 
-from instruments import DPR, GMI, PR, TMI
+from instruments import AMSRE, DPR, GMI, PR, TMI
+from radtran.geometry import sphere
+from radtran.protocols import BoundingCircle
 
 FILL = np.float32(-9999.9)
 _TIME_PARTS = {
@@ -26,7 +28,9 @@ def swath_at_date_line(instrument, scans, sampling=None, longitude=180):
         "time": "2014-12-31T23:59:59",
     }
     orbit = instrument.orbit.replace(**overpass)
-    return instrument.swath(orbit, sampling=sampling).sel(scan=np.arange(scans) - scans // 2)
+    near = BoundingCircle(sphere.position(10, longitude), 10.0 * scans, None)  # a part of the orbit
+    swath = instrument.swath(orbit, sampling=sampling, near=near)
+    return swath.sel(scan=np.arange(scans) - scans // 2)
 
 
 def file_header(algorithm, sensor=None, version="V07A"):
@@ -87,10 +91,11 @@ def smooth_tb_field(swath):
 
 
 def radiometer_groups(name, scans=12):
-    """Return the arrays of each swath of a 1C granule of "TMI" or "GMI"."""
+    """Return the arrays of each swath of a 1C granule of "TMI", "GMI" or "AMSRE"."""
     instrument, feeds = {
         "TMI": (TMI(), [("10V", 2), ("19V", 5), ("85V", 2)]),
         "GMI": (GMI(), [("10V", 9), ("166V", 4)]),
+        "AMSRE": (AMSRE(), [(c, 2) for c in ("10V", "18V", "23V", "36V", "89V", "89VB")]),
     }[name]
     groups = {}
     for number, (first_channel, channel_count) in enumerate(feeds, 1):
@@ -136,6 +141,15 @@ def radar_group(bands=1, corrected_array="zFactorFinal", bins=176, scans=6):
         "SLV/precipRateNearSurface": rain,
         "SLV/piaFinal": stack_bands(rain + 1),
         "scanStatus/dataQuality": np.stack([status] * bands, -1).squeeze(),
+    }
+
+
+def gprof_group():
+    """Return the arrays of a GPROF granule of GMI, with 1.5 mm/h on every second pixel."""
+    return geolocation_arrays(swath_at_date_line(GMI(), 3), satellite="SCstatus") | {
+        "surfacePrecipitation": np.resize(np.float32([1.5, FILL]), (3, 221)),
+        "pixelStatus": np.resize(np.int8([0, 2]), (3, 221)),
+        "probabilityOfPrecip": np.resize(np.int8([80, -99]), (3, 221)),
     }
 
 

@@ -1,6 +1,5 @@
 """The land-sea mask of the package global-land-mask, from NOAA's GLOBE elevations at 30″."""
 
-import functools
 import importlib.metadata
 import math
 import zipfile
@@ -16,7 +15,7 @@ from instruments.collocation.sample_locations import (
     locate_samples,
     select_channel,
 )
-from radtran.core import Array, Quantity, block_slices, map_on_threads, schema
+from radtran.core import Array, Quantity, block_slices, computed_once, map_on_threads, schema
 from radtran.geometry import Footprints, sphere
 from radtran.io import load_or_build
 from radtran.numerics import kernel
@@ -26,7 +25,6 @@ _CELLS_PER_DEGREE = 120
 _ROWS_PER_READ = 240
 _POINTS_PER_FOOTPRINT = 200
 _FOOTPRINTS_PER_BLOCK = 10_000
-_COAST_THRESHOLD = 0.02  # a footprint with at least this fraction of both land and sea is coast
 
 
 def land_mask(
@@ -69,12 +67,7 @@ def land_mask(
     fraction = _land_fraction(target_footprints(samples, swath, diameter)).reshape(
         samples.positions.shape[:-1]
     )
-    surface_type = np.select(
-        [fraction < _COAST_THRESHOLD, fraction > 1 - _COAST_THRESHOLD, np.isfinite(fraction)],
-        [schema.OCEAN, schema.LAND, schema.COAST],
-        -1,
-    )
-    variables = {"land_fraction": fraction, "surface_type": surface_type.astype(np.int8)}
+    variables = {"land_fraction": fraction, "surface_type": schema.classify_land_fraction(fraction)}
     return xr.Dataset(
         {
             name: schema.schema_variable(name, samples.dims, values)
@@ -97,7 +90,7 @@ def _land_fraction(beams: Footprints) -> Array:
     return np.concatenate(list(fractions))
 
 
-@functools.cache
+@computed_once()
 def _load_sea_mask() -> np.ndarray:
     """Load the mask, with one bit for each cell from 90°N 180°W, set over the sea.
 

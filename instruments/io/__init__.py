@@ -15,21 +15,28 @@ scans in use. The modules, in reading order:
     What the radar decoders share: the geometry of rays and gates, and missing rays.
 ``swath_group``
     What all decoders share: the times, geolocation and variables of one swath in a file.
+``scan_times``, ``inferred_navigation``
+    The times and the satellite's positions, from whatever a subset of a granule holds.
 ``fill_values``
-    The decoding of fill values and classification codes.
+    The decoding of fill values, impossible values and classification codes.
 ``hdf``
-    Access to HDF5 and HDF4 files.
+    Access to HDF5, HDF4 and netCDF files.
+``archive_names``
+    The header and the arrays' paths, under the names that archives and subsetters give them.
 ``lazy_arrays``, ``pickling``
     Arrays that are read at first use, and that can be sent unread to another process.
 ``swath_netcdf``
     `save_swath`, and the reader of what it writes.
 ``matchups``
     `open_table`, the reader of delimited tables of brightness temperatures.
+``channel_headings``
+    The recognition of channels in a table's headings, and of the imager that has them.
 """
 
+from instruments.io.channel_headings import identify_imager
 from instruments.io.granule import is_swath
 from instruments.io.hdf import open_hdf
-from instruments.io.matchups import identify_imager, is_table
+from instruments.io.matchups import is_table
 from instruments.io.products import is_granule
 
 # What the other packages may import from here. Only the top-level names are public to users.

@@ -12,7 +12,7 @@ from instruments.io.hdf import open_hdf
 from instruments.io.pickling import decode_picklable
 from instruments.io.swath_netcdf import load_swath
 from radtran import InputError, Measure, MissingDataWarning
-from radtran.core import warn
+from radtran.core import BadValuesWarning, UnknownFormatError, ignore_warnings, warn
 from radtran.geometry import LATITUDE, LONGITUDE
 from radtran.io import netcdf
 
@@ -37,12 +37,13 @@ def open_granule(
     path : str or path-like
         A file of `save_swath`, or a granule of one of these products:
 
-        - 1B or 1C of TMI, GMI, SSM/I or AMSR-E, versions 4 to 7.
-        - 2A or 2A-ENV of PR, Ku, Ka or DPR, versions 4 to 7.
-        - 2A GPROF, versions 4 to 7.
-        - TRMM's 2A25 or 2A23 in HDF4, version 7, which need the extra ``rainscene[hdf4]``.
+        - 1B or 1C of TMI, GMI, SSM/I or AMSR-E, versions 4 to 8.
+        - 2A or 2A-ENV of PR, Ku, Ka or DPR, versions 4 to 8.
+        - 2A GPROF, versions 4 to 8.
+        - TRMM's 2A25 or 2A23, version 7, which in HDF4 need the package ``pyhdf``.
 
-        A gzipped or zipped file is unpacked to a temporary one.
+        It may be the original, or a subset in netCDF from OPeNDAP, Harmony or ``ncks``. A gzipped
+        or zipped file is unpacked to a temporary one.
     *companions : str or path-like
         Files of the same scans whose variables are added: 2A23 to 2A25, 2A-ENV to a radar's 2A,
         or GPROF to its 1C. Without any, a 2A25 file is joined with the file in its folder
@@ -63,7 +64,8 @@ def open_granule(
 
         From 1B and 1C:
 
-        - ``tb`` (scan, pixel, channel): the brightness temperature, in K.
+        - ``tb`` (scan, pixel, channel): the brightness temperature, in K. Where AMSR-E's A
+          horn has no data, 89V and 89H are those of the B horn, with its incidence.
 
         From a radar's 2A; 2A25 and 2A23 give a subset. From version 7, DPR's
         reflectivities, attenuations and cross-sections have a last dimension ``band``.
@@ -85,9 +87,12 @@ def open_granule(
         - ``sigma0_attenuated``, ``sigma0`` (scan, ray): the measured and the corrected
           cross-section of the surface, in dB.
         - ``bright_band_height``, ``bright_band_width``, ``storm_top``, ``freezing_level``,
-          ``surface_height`` (scan, ray): in m.
+          ``surface_height`` (scan, ray): in m. The freezing level of a wholly frozen column is at
+          the surface.
+        - ``temperature`` (scan, ray, gate): of the air in K, from version 7.
         - ``rain_type`` (scan, ray): 0 for no rain, 1 stratiform, 2 convective, and 3 other.
-        - ``surface_type`` (scan, ray): 0 for ocean, 1 land, 2 coast, and 3 inland water.
+        - ``surface_type`` (scan, ray): 0 for ocean, 1 land, 2 coast, 3 inland water, and 4 sea
+          ice.
 
         From 2A-ENV:
 
@@ -102,7 +107,8 @@ def open_granule(
         - ``rain_probability``: from 0 to 1.
         - ``tpw``, ``lwp``, ``rain_water_path``, ``ice_water_path``: in kg m⁻².
         - ``air_temperature``: at 2 m, in K.
-        - ``surface_type``: as for a radar, with 4 for sea ice.
+        - ``surface_type``: as for a radar.
+        - ``land_fraction``: from 0 to 1, from version 8.
 
         A missing class is −1. The coordinates are those of `Radiometer.swath` or `Radar.swath`,
         though GPROF has no channels or footprints, and also:
@@ -113,18 +119,24 @@ def open_granule(
         - ``band`` and ``radar_frequency`` in GHz, which are scalar for a single band.
 
         The attributes ``satellite``, ``sensor``, ``product``, ``product_version``, ``orbit`` and
-        ``files`` record the origin.
+        ``files`` record the origin, and ``comment`` anything that was assumed. Times that a subset
+        lacks are NaT.
 
     Raises
     ------
+    UnknownFormatError
+        If a file is of another kind, product or version.
     InputError
-        If a file is damaged or of another product or version, a companion has other scans, or no
-        pixel lies in the box.
+        If a file is damaged, a companion has other scans, or no pixel lies in the box.
 
     Warns
     -----
     MissingDataWarning
         If the file holds only fill values.
+    AssumptionWarning
+        If its version is newer than this release knows, or only its name tells the product.
+    BadValuesWarning
+        When impossible values are read, which become NaN.
 
     See Also
     --------
@@ -158,6 +170,8 @@ def is_swath(path: str | os.PathLike[str]) -> bool:
         return False
     if products.is_granule(file) or not netcdf.is_netcdf(path):
         return True
+    if not file.is_saved_by_us:
+        return False
     with netcdf.open_checked(path, decode_cf=False) as dataset:
         return dataset.attrs.get(netcdf.FORMAT_ATTRIBUTE) == "swath"
 
@@ -168,8 +182,11 @@ def _open_one_file(path: str | os.PathLike[str], sampling: str | None) -> xr.Dat
     file = open_hdf(path)
     if file is not None and products.is_granule(file):
         return decode_picklable(file, sampling)
-    if not netcdf.is_netcdf(path):
-        raise InputError(f"{path}: is no granule of TRMM or GPM.")
+    if file is None or not file.is_saved_by_us:
+        cause = "" if file is None else ", since it lacks their attribute FileHeader"
+        raise UnknownFormatError(
+            f"{path}: is no granule of TRMM or GPM{cause}; {products.READABLE_FILES}."
+        )
     if sampling is not None:
         raise InputError(
             f"{path}: a saved swath has one sampling; leave out sampling=, and use collocate "
@@ -200,6 +217,8 @@ def _join_companion(
     coords = {
         name: companion[name].variable for name in companion.coords if name not in swath.coords
     }
+    if swath["time"].isnull().all():
+        coords["time"] = companion["time"].variable
     files = "\n".join(str(part.attrs.get("files", "")) for part in (swath, companion))
     return swath.assign(variables).assign_coords(coords).assign_attrs(files=files)
 
@@ -266,7 +285,8 @@ def _is_all_fill(swath: xr.Dataset) -> bool:
         return False
     starts = [0, *range(_FIRST_PROBE_SCANS, swath.sizes["scan"], _LATER_PROBE_SCANS)]
     for start, stop in zip(starts, [*starts[1:], None], strict=True):
-        values = variable.isel(scan=slice(start, stop)).values
+        with ignore_warnings(BadValuesWarning):  # they are reported when the user reads them
+            values = variable.isel(scan=slice(start, stop)).values
         if (values >= 0 if "flag_values" in variable.attrs else values == values).any():
             return False
     return True

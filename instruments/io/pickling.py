@@ -1,7 +1,6 @@
 """The pickling of a granule whose values are still unread, to send it to another process."""
 
 import functools
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import xarray as xr
 from instruments.io import products
 from instruments.io.hdf import GranuleFile
 from instruments.io.lazy_arrays import lazy_scan_array
-from radtran import InputWarning
+from radtran.core import ignore_input_warnings
 
 _LAZY_COORDS = ("height", "incidence", "quality")
 
@@ -52,6 +51,6 @@ class _GranuleSource:
         """Read some scans of a variable or coordinate."""
         if self._swath is None:
             # Any warnings were issued when the file was first opened.
-            with warnings.catch_warnings(action="ignore", category=InputWarning):
+            with ignore_input_warnings():
                 self._swath = products.decode_granule(self._file, self._sampling)
         return self._swath.variables[name][scans].values

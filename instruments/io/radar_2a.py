@@ -1,10 +1,13 @@
-"""The decoders of the 2A and 2A-ENV (environment) products of DPR and PR, versions 4 to 7."""
+"""The decoders of the 2A and 2A-ENV (environment) products of DPR and PR, from version 4."""
+
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from instruments.catalog.precipitation_radars import DPR, PR
 from instruments.io.fill_values import (
+    as_codes,
     decode_rain_type,
     mask_fill_values,
     mask_negative,
@@ -24,8 +27,16 @@ _MEASURED_Z = "PRE/zFactorMeasured"
 _CLUTTER_FREE_BOTTOM = "PRE/binClutterFreeBottom"
 _SURFACE_BIN = "PRE/binRealSurface"
 _ZENITH_ANGLE = "PRE/localZenithAngle"
+_ZERO_DEGREE_BIN, _ZERO_DEGREE_HEIGHT = "VER/binZeroDeg", "VER/heightZeroDeg"
+_ELEVATION, _SURFACE_CLASS, _SNOW_AND_ICE = (
+    "PRE/elevation",
+    "PRE/landSurfaceType",
+    "PRE/snowIceCover",
+)
 _ECHO_FLAG_BITS = {0b0000_1111: 1, 0b0011_0000: 2, 0b1100_0000: 4}  # flagEcho: echo_type
 _SURFACE_TYPES = dict(enumerate([schema.OCEAN, schema.LAND, schema.COAST, schema.INLAND_WATER]))
+# snowIceCover: open water, land without and with snow, and sea ice.
+_COVER_TYPES = dict(enumerate([schema.OCEAN, schema.LAND, schema.LAND, schema.SEA_ICE]))
 
 
 def _decode_measured_z(raw: np.ndarray) -> np.ndarray:
@@ -44,7 +55,8 @@ def _decode_rain_type(raw: np.ndarray) -> np.ndarray:
 
 def _decode_echo_type(raw: np.ndarray) -> np.ndarray:
     """Reduce the bits of flagEcho to precipitation, main-lobe clutter and side-lobe clutter."""
-    bits = np.where(raw == -99, 0, raw).astype(np.uint8)
+    codes = as_codes(raw)
+    bits = np.where((codes == -99) | (codes < -128), 0, codes).astype(np.uint8)
     return np.add.reduce(
         [(bits & product_bits > 0) * flag for product_bits, flag in _ECHO_FLAG_BITS.items()]
     )
@@ -74,13 +86,8 @@ _FIELDS = (
     ProductField("bright_band_height", "CSF/heightBB", mask_nonpositive),
     ProductField("bright_band_width", "CSF/widthBB", mask_nonpositive),
     ProductField("storm_top", "PRE/heightStormTop", mask_nonpositive),
-    ProductField("freezing_level", "VER/heightZeroDeg"),
-    ProductField("surface_height", "PRE/elevation"),
-    ProductField(
-        "surface_type",
-        "PRE/landSurfaceType",
-        lambda raw: translate_codes(raw // 100, _SURFACE_TYPES),
-    ),
+    ProductField("surface_height", _ELEVATION),
+    ProductField("temperature", "VER/airTemperature", mask_nonpositive),
 )
 # The product has hPa and kg m-3, which become Pa and g m-3.
 _ENVIRONMENT_FIELDS = (
@@ -121,8 +128,9 @@ def decode_radar_2a(file: GranuleFile, product: str, sampling: str | None) -> xr
 
     def read_measured_z(scans: slice) -> np.ndarray:
         z = _decode_measured_z(group.read(_MEASURED_Z, scans))
-        clutter_free_bottom = group.read(_CLUTTER_FREE_BOTTOM, scans)
-        return _mask_below_bin(z, np.maximum(clutter_free_bottom, 0))
+        clutter_free_bottom = as_codes(group.read(_CLUTTER_FREE_BOTTOM, scans))
+        is_possible = (clutter_free_bottom > 0) & (clutter_free_bottom <= reader.gate_count)
+        return _mask_below_bin(z, reader.bins, np.where(is_possible, clutter_free_bottom, 0))
 
     def read_corrected_z(scans: slice) -> np.ndarray:
         z = _decode_corrected_z(group.read(str(corrected_array), scans))
@@ -131,7 +139,9 @@ def decode_radar_2a(file: GranuleFile, product: str, sampling: str | None) -> xr
         surface_bin = (
             group.read(_SURFACE_BIN, scans) if _SURFACE_BIN in group else np.zeros(z.shape[:2])
         )
-        return _mask_below_bin(z, np.where(surface_bin > 0, surface_bin, reader.gate_count))
+        return _mask_below_bin(
+            z, reader.bins, np.where(surface_bin > 0, surface_bin, reader.gate_count)
+        )
 
     if _MEASURED_Z in group and _CLUTTER_FREE_BOTTOM in group:
         variables["z_attenuated"] = reader.lazy_variable(
@@ -143,8 +153,57 @@ def decode_radar_2a(file: GranuleFile, product: str, sampling: str | None) -> xr
         )
     if corrected_array := group.find_array("SLV/zFactorFinal SLV/zFactorCorrected"):
         variables["ze"] = reader.lazy_variable("ze", corrected_array, read_corrected_z)
-    swath = reader.to_dataset(variables | reader.lazy_variables(_FIELDS), "PRE/ellipsoidBinOffset")
-    return swath.assign_attrs(sampling=group.name)
+    variables |= reader.lazy_variables(_FIELDS)
+    for name, sources, read in (
+        ("freezing_level", f"{_ZERO_DEGREE_HEIGHT} {_ZERO_DEGREE_BIN}", _read_freezing_level),
+        ("surface_type", f"{_SURFACE_CLASS} {_SNOW_AND_ICE}", _read_surface_type),
+    ):
+        if source := group.find_array(sources):
+            variables[name] = reader.lazy_variable(name, source, partial(read, reader))
+    return reader.to_dataset(variables).assign_attrs(sampling=group.name)
+
+
+def _read_freezing_level(reader: RadarSwathReader, scans: slice) -> np.ndarray:
+    """Read the height of 0 °C, which is that of the ground where the whole column is frozen.
+
+    The product gives such a column no height, and a bin beyond the surface: 177, or 89 in HS.
+    """
+    group = reader.group
+
+    def read_bins(name: str) -> np.ndarray:
+        """Read bin numbers (scan, ray), of the first band, as NaN if absent or impossible."""
+        bins = np.atleast_3d(group.read(name, scans))[..., 0] if name in group else np.array(0)
+        return np.where((bins > 0) & (bins <= reader.gate_count + 1), bins, np.nan)
+
+    def height_of(bins: np.ndarray) -> np.ndarray:
+        return reader.bin_heights(bins[..., np.newaxis] - 1, scans)[..., 0]
+
+    zero_bin, surface_bin = read_bins(_ZERO_DEGREE_BIN), read_bins(_SURFACE_BIN)
+    has_height = _ZERO_DEGREE_HEIGHT in group
+    level = (
+        mask_fill_values(group.read(_ZERO_DEGREE_HEIGHT, scans))
+        if has_height
+        else height_of(zero_bin)
+    )
+    ground = (
+        mask_fill_values(group.read(_ELEVATION, scans))
+        if _ELEVATION in group
+        else height_of(surface_bin)
+    )
+    is_frozen = zero_bin > np.fmin(surface_bin, reader.gate_count)
+    return np.where(is_frozen, np.where(np.isnan(ground), 0, ground), level)
+
+
+def _read_surface_type(reader: RadarSwathReader, scans: slice) -> np.ndarray:
+    """Read the class of the surface, in which water under ice is sea ice."""
+    group = reader.group
+    cover = group.read(_SNOW_AND_ICE, scans) if _SNOW_AND_ICE in group else np.array(-1)
+    by_cover = translate_codes(cover, _COVER_TYPES)
+    if _SURFACE_CLASS not in group:
+        return by_cover
+    by_class = translate_codes(as_codes(group.read(_SURFACE_CLASS, scans)) // 100, _SURFACE_TYPES)
+    is_sea_ice = (by_cover == schema.SEA_ICE) & ~np.isin(by_class, [schema.LAND, schema.COAST])
+    return np.where(is_sea_ice, schema.SEA_ICE, by_class)
 
 
 def decode_environment(file: GranuleFile, product: str, sampling: str | None) -> xr.Dataset:
@@ -165,11 +224,20 @@ def decode_environment(file: GranuleFile, product: str, sampling: str | None) ->
 
 def _open_swath(file: GranuleFile, product: str, sampling: str | None) -> RadarSwathReader:
     """Choose the swath of a `product` ("PR", "Ku", "Ka" or "DPR"), and its bands and gates."""
-    swath_names = [name for name in _SWATH_NAMES if f"{name}/Latitude" in file.shapes]
+    swath_names = [
+        name for name in _SWATH_NAMES if any(p.startswith(f"{name}/") for p in file.shapes)
+    ]
     if not swath_names:
         raise file.input_error(f"holds none of the swaths {', '.join(_SWATH_NAMES)}")
     require_choice("sampling", sampling, (None, *swath_names))
-    group = SwathGroup(file, sampling or swath_names[0], "ray")
+    # A subsetter may keep the geolocation of a swath from which no variable was chosen.
+    folders = "PRE", "SLV", "CSF", "SRT", "VER", "FLG"
+    with_data = [
+        name
+        for name in swath_names
+        if any(p.startswith(tuple(f"{name}/{folder}" for folder in folders)) for p in file.shapes)
+    ]
+    group = SwathGroup(file, sampling or (with_data or swath_names)[0], "ray")
     if product == "PR":
         return RadarSwathReader(group, PR(), _GATE_COUNT, _GATE_LENGTH["PR"], _ZENITH_ANGLE)
     if product == "Ka" or group.name in ("MS", "HS"):
@@ -186,7 +254,7 @@ def _open_swath(file: GranuleFile, product: str, sampling: str | None) -> RadarS
     )
 
 
-def _mask_below_bin(z: np.ndarray, last_bin: np.ndarray) -> np.ndarray:
+def _mask_below_bin(z: np.ndarray, bins: range, last_bin: np.ndarray) -> np.ndarray:
     """Set NaN beyond each ray's last valid range bin, which is counted from 1 at the top."""
-    is_below = np.arange(z.shape[2])[:, np.newaxis] >= np.atleast_3d(last_bin)[:, :, np.newaxis]
+    is_below = np.array(bins)[:, np.newaxis] >= np.atleast_3d(last_bin)[:, :, np.newaxis]
     return np.where(is_below if z.ndim == 4 else is_below[..., 0], np.float32("nan"), z)

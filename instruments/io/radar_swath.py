@@ -1,21 +1,28 @@
 """The geometry of rays and gates, and the masking of missing rays, for all radar products."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from instruments.io.fill_values import mask_negative
+from instruments.io.fill_values import as_codes, mask_fill_values
+from instruments.io.inferred_navigation import infer_cross_track_navigation
 from instruments.io.lazy_arrays import ScanReader
-from instruments.io.swath_group import ProductField, SwathGroup
+from instruments.io.swath_group import ProductField, SwathGroup, note_assumption
 from instruments.radar import Radar
-from instruments.scanning.scans import CrossTrackScan
-from instruments.scanning.viewing_angles import ground_range, incidence_from_positions
+from instruments.scanning.viewing_angles import incidence_from_off_nadir, incidence_from_positions
 from radtran.core import Array, Quality, schema_variable
-from radtran.geometry import sphere
 from radtran.operators import band_coords
 
-_FIRST_GUESS_ALTITUDE = 400.0  # km
+_MAX_INCIDENCE = 60.0  # degrees; the scan reaches 18°
+_OFFSET_ARRAY = "PRE/ellipsoidBinOffset"  # the lowest bin above the ellipsoid, in m along the beam
+_HEIGHT_ARRAY = "PRE/height"  # of every bin, from version 7
+# Our variables that have range gates, if their array has more than two dimensions.
+_PROFILES = (
+    "z_attenuated", "z_received", "ze", "echo_type", "rain_rate", "epsilon",
+    "pressure", "temperature", "vapor_density", "cloud_water",
+)  # fmt: skip
 
 
 class RadarSwathReader:
@@ -41,6 +48,8 @@ class RadarSwathReader:
     ----------
     is_missing, is_suspect : ndarray
         Masks (scan, ray, band), from which ``quality`` is made. A decoder may add to them.
+    bins : range
+        The product's range bins that the file holds, counted from 0 at the top.
     """
 
     def __init__(
@@ -54,21 +63,56 @@ class RadarSwathReader:
         assert radar.scan is not None
         self.group, self.radar, self.scan, self.gate_length = group, radar, radar.scan, gate_length
         self.gate_count, self.band_count = gate_count, len(radar.bands)
-        self.nadir, self.altitude = group.read_navigation() or _infer_navigation(group, radar.scan)
+        self.nadir, self.altitude = group.read_navigation(
+            partial(infer_cross_track_navigation, scan=radar.scan)
+        )
         self.is_missing = np.zeros((*group.shape, self.band_count), bool)
         self.is_suspect = np.zeros_like(self.is_missing)
-        self.is_missing |= np.isnan(group.positions[..., :1])
+        self.is_missing |= group.is_location_fill()[..., np.newaxis]
+        self._is_incidence_assumed = False
         if zenith_array in group:
-            angles = np.atleast_3d(mask_negative(group.read(zenith_array))).astype(float)
+            angles = np.atleast_3d(group.read(zenith_array)).astype(float)
+            angles[~((angles >= 0) & (angles < _MAX_INCIDENCE))] = np.nan
             self.incidence = angles[..., 0]
             self.is_missing |= np.isnan(angles)
-        else:
+        elif group.is_geolocated or group.shape[1] != radar.scan.rays:
             self.incidence = incidence_from_positions(group.positions, self.nadir, self.altitude)
-        if name := group.find_array("scanStatus/dataQuality dataQuality"):
-            status = group.read(name).reshape(group.shape[0], 1, -1)
+        else:
+            assert radar.orbit is not None
+            angles = incidence_from_off_nadir(abs(radar.scan.angles), float(radar.orbit.altitude))
+            self.incidence, self._is_incidence_assumed = np.tile(angles, (len(self.nadir), 1)), True
+        if "scanStatus/dataQuality" in group:
+            status = as_codes(group.read("scanStatus/dataQuality")).reshape(group.shape[0], 1, -1)
             self.is_missing |= status & 1 > 0
             self.is_suspect |= status != 0
+        self.bins = self._find_bins()
         self._is_missing_in_all_bands = np.logical_and.reduce(self.is_missing, axis=-1)
+
+    def _find_bins(self) -> range:
+        """Identify the bins of a file that is cut in range, if it holds their heights."""
+        group = self.group
+        if _HEIGHT_ARRAY not in group or group.array_shape(_HEIGHT_ARRAY)[2:] >= (self.gate_count,):
+            return range(self.gate_count)
+        heights = mask_fill_values(group.read(_HEIGHT_ARRAY))
+        along_beam = heights / np.cos(np.radians(self.incidence[..., np.newaxis]))
+        gates = (along_beam - self._read_offset(slice(None))) / self.gate_length
+        if not (is_known := np.isfinite(gates).all(axis=-1)).any():
+            return range(self.gate_count)
+        bins = self.gate_count - 1 - np.median(gates[is_known], axis=0).round().astype(int)
+        is_contiguous = (np.diff(bins) == 1).all()
+        return range(bins[0], bins[-1] + 1) if is_contiguous else range(self.gate_count)
+
+    def _read_offset(self, scans: slice) -> Array:
+        """Read the distance (scan, ray, 1) of the last bin above the ellipsoid; 0 if unknown."""
+        if _OFFSET_ARRAY not in self.group:
+            return np.zeros((1, 1, 1))
+        offset = self.group.read(_OFFSET_ARRAY, scans)[..., np.newaxis]
+        return np.where(np.abs(offset) < 1000, offset, 0)
+
+    def bin_heights(self, bins: np.ndarray, scans: slice) -> Array:
+        """Compute the heights (scan, ray, bin) in m of range bins, counted from 0 at the top."""
+        along_beam = self._read_offset(scans) + self.gate_length * (self.gate_count - 1 - bins)
+        return along_beam * np.cos(np.radians(self.incidence[scans, :, np.newaxis]))
 
     def lazy_variables(
         self, fields: Sequence[ProductField], by_band: bool = True
@@ -101,15 +145,22 @@ class RadarSwathReader:
             The variable (scan, ray), followed by ``gate`` and ``band`` where the array has them.
             Missing rays are NaN, −1 for a class, or 0 for bit flags.
         """
-        inner_sizes = {}
-        for size in self.group.array_shape(source)[2:]:
-            if size > 3 or (by_band and size == self.band_count == 2):
-                inner_sizes["gate" if size > 3 else "band"] = size
-        if inner_sizes.get("gate", self.gate_count) != self.gate_count:
+        inner_sizes, sizes = {}, list(self.group.array_shape(source)[2:])
+        if name in _PROFILES and sizes:
+            inner_sizes["gate"] = sizes.pop(0)
+        if inner_sizes.get("gate", len(self.bins)) != len(self.bins):
             raise self.group.file.input_error(
                 f"its {source} has {inner_sizes['gate']} of the {self.gate_count} range bins, so "
-                "their heights are unknown; keep them all when you subset the file"
+                f"their heights are unknown; when you subset the file, keep them all, or keep "
+                f"consecutive ones with their {_HEIGHT_ARRAY}"
             )
+        if by_band and sizes and self.band_count == 2:
+            if sizes != [2]:
+                raise self.group.file.input_error(
+                    f"its {source} has one of the two bands, and does not say which; keep both "
+                    "when you subset the file"
+                )
+            inner_sizes["band"] = 2
 
         def read_masked(scans: slice) -> np.ndarray:
             values = read(scans)
@@ -125,16 +176,13 @@ class RadarSwathReader:
         missing_value = -1 if is_class else 0 if is_bit_flag else np.float32("nan")
         return variable
 
-    def to_dataset(self, variables: dict[str, xr.Variable], offset_array: str = "") -> xr.Dataset:
+    def to_dataset(self, variables: dict[str, xr.Variable]) -> xr.Dataset:
         """Join variables with the coordinates of the swath.
 
         Parameters
         ----------
         variables : dict of xarray.Variable
             The data variables.
-        offset_array : str, optional
-            The array that gives the distance of the lowest range bin above the ellipsoid, in m
-            along the beam. Without it, and for fill values, that distance is zero.
 
         Returns
         -------
@@ -154,49 +202,16 @@ class RadarSwathReader:
         if gate_count := swath.sizes.get("gate"):
 
             def read_height(scans: slice) -> Array:
-                offset = (
-                    group.read(offset_array, scans)[..., np.newaxis] if offset_array in group else 0
-                )
-                lowest_gate = np.where(np.abs(offset) < 1000, offset, 0)
-                along_beam = lowest_gate + self.gate_length * np.arange(gate_count)
-                return along_beam * np.cos(np.radians(self.incidence[scans, :, np.newaxis]))
+                return self.bin_heights(np.array(self.bins[::-1]), scans)
 
             swath.coords["height"] = group.lazy_variable(
                 "height", read_height, {"gate": gate_count}
             )
             swath.coords["gate_length"] = schema_variable("gate_length", (), self.gate_length)
+        if self._is_incidence_assumed:
+            swath = note_assumption(
+                swath,
+                group.file,
+                "has neither zenith angles nor geolocation, so those of the nominal scan are used",
+            )
         return swath.isel(band=0) if self.band_count == 1 else swath
-
-
-def _infer_navigation(group: SwathGroup, scan: CrossTrackScan) -> tuple[Array, Array]:
-    """Infer the subsatellite points (scan, 3) and altitudes (scan,) in km from the geolocation.
-
-    This is for files without navigation, which may also hold only some of the rays. Footprints
-    lie farther apart with growing off-nadir angle, so their spacing identifies the rays.
-    The width of each scan on the ground then gives the altitude.
-    """
-    first_ray, ray_count = group.positions[:, 0], group.shape[1]
-    distance = sphere.distance(group.positions, first_ray[:, np.newaxis])
-    is_complete = (distance[:, 1:] > 0).all(axis=1)
-    if ray_count < 3 or not is_complete.any():
-        return np.full_like(first_ray, np.nan), np.full(len(first_ray), np.nan)
-
-    # Try every first ray, in half steps, and keep that which reproduces the spacing best.
-    observed = np.median(distance[is_complete] / distance[is_complete, -1:], axis=0)
-    first_angles = scan.angles[0] + float(scan.step) * np.arange(
-        0, max(scan.rays - ray_count, 0) + 0.1, 0.5
-    )
-    angles = np.add.outer(first_angles, float(scan.step) * np.arange(ray_count))
-    ranges = ground_range(angles, _FIRST_GUESS_ALTITUDE)
-    modeled = (ranges - ranges[:, :1]) / (ranges[:, -1:] - ranges[:, :1])
-    edge_angles = angles[((modeled - observed) ** 2).sum(axis=1).argmin(), [0, -1]]
-
-    altitude = np.full(len(first_ray), _FIRST_GUESS_ALTITUDE)
-    width = np.where(is_complete, distance[:, -1], np.nan)
-    for _ in range(3):
-        altitude *= width / np.diff(ground_range(edge_angles, altitude[:, np.newaxis]))[:, 0]
-        altitude[~(altitude < 2000)] = np.nan
-    toward_last = sphere.heading_toward(first_ray, group.positions[:, -1])
-    return sphere.destination(
-        first_ray, toward_last, -ground_range(edge_angles[0], altitude)
-    ), altitude

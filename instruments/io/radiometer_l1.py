@@ -12,19 +12,21 @@ import numpy as np
 import xarray as xr
 from scipy.sparse import csr_array
 
-from instruments.catalog.imagers import AMSRE, GMI, SSMI, TMI
+from instruments.catalog.imagers import AMSRE, GMI, IMAGERS, SSMI, TMI
+from instruments.catalog.satellites import is_boosted
 from instruments.collocation.resampling_weights import (
     apply_weights,
     bilinear_weights,
     nearest_neighbor_weights,
 )
-from instruments.io.fill_values import mask_negative
+from instruments.io.fill_values import as_codes, mask_impossible, mask_nonpositive
 from instruments.io.hdf import GranuleFile
-from instruments.io.swath_group import SwathGroup
+from instruments.io.inferred_navigation import infer_conical_navigation
+from instruments.io.swath_group import Navigation, SwathGroup
 from instruments.radiometer import Radiometer
 from instruments.scanning.viewing_angles import incidence_from_positions
-from radtran.core import Quality, require_choice
-from radtran.geometry import Grid
+from radtran.core import Quality, counting_bad_values, require_choice, warn
+from radtran.geometry import Grid, sphere
 from radtran.operators import channel_coords
 
 
@@ -35,6 +37,7 @@ class _Level1Layout(NamedTuple):
     swaths: tuple[str, ...]  # the channels of S1, S2 and so on
     default_swath: int  # the index of the swath near 37 GHz
     aligned_count: int  # this many swaths from S1 coincide, to a small fraction of a footprint
+    twins: tuple[int, int] | None = None  # a swath, and that of a second horn for its channels
 
 
 LEVEL1_LAYOUTS = {
@@ -44,10 +47,10 @@ LEVEL1_LAYOUTS = {
     ),
     "SSMI": _Level1Layout(SSMI, ("19V 19H 22V 37V 37H", "85V 85H"), 0, 1),
     "AMSRE": _Level1Layout(
-        AMSRE, ("10V 10H", "18V 18H", "23V 23H", "36V 36H", "89V 89H", "89VB 89HB"), 3, 4
+        AMSRE, ("10V 10H", "18V 18H", "23V 23H", "36V 36H", "89V 89H", "89VB 89HB"), 3, 4, (4, 5)
     ),
 }
-_MAX_TB = 400  # K; anything from here up is taken as missing
+_MAX_ALIGNED_OFFSET = 5.5  # km; TMI's 10 GHz lies 4 km from its other channels
 _SCANS_PER_CHUNK = 256
 _CHUNK_MARGIN = 40  # scans; at the edge of the swath, GMI's two cones are 17 scans apart
 # The codes of the array Quality; any other marks a pixel as suspect.
@@ -73,88 +76,158 @@ def decode_level1(file: GranuleFile, sensor: str, sampling: str | None) -> xr.Da
         The swath as `open_granule` describes it.
     """
     layout = LEVEL1_LAYOUTS[sensor]
-    channels_by_swath = {
-        number: names.split()
-        for number, names in enumerate(layout.swaths)
+    channels = {number: names.split() for number, names in enumerate(layout.swaths)}
+    feeds = {
+        number: _FeedHorn(file, number, layout.instrument().select(*names))
+        for number, names in channels.items()
         if {f"S{number + 1}/Tc", f"S{number + 1}/Tb"} & file.shapes.keys()
     }
-    if not channels_by_swath:
-        raise file.input_error("holds no brightness temperatures")
-    swath_by_channel = {
-        name: number for number, names in channels_by_swath.items() for name in names
-    }
+    if not feeds:
+        raise file.input_error("holds no brightness temperatures, which are Tc or Tb of a swath")
+    # The horns that supply each swath's channels: its own, and where that has no data its twin.
+    suppliers, attrs = {number: [feed] for number, feed in feeds.items()}, {}
+    if layout.twins and layout.twins[1] in feeds:
+        first, second = layout.twins
+        suppliers[first] = [*suppliers.get(first, []), feeds[second]]
+        if first not in feeds or (not feeds[first].has_data() and feeds[second].has_data()):
+            feeds.pop(first, None)
+            suppliers[first] = [feeds[second]]
+            attrs["comment"] = f"{layout.swaths[first]} are those of {layout.swaths[second]}."
+
+    swath_by_channel = {name: number for number in sorted(suppliers) for name in channels[number]}
     require_choice("sampling", sampling, (None, *swath_by_channel))
-    if sampling:
-        reference = swath_by_channel[sampling]
-    elif layout.default_swath in channels_by_swath:
-        reference = layout.default_swath
-    else:
-        reference = min(channels_by_swath)
-    feeds = {
-        number: _FeedHorn(file, number, len(names)) for number, names in channels_by_swath.items()
-    }
-    group, instrument = feeds[reference].group, layout.instrument().select(*swath_by_channel)
+    reference = swath_by_channel.get(str(sampling))
+    if reference is None:
+        reference = max(
+            sorted(suppliers),
+            key=lambda n: (suppliers[n][0].group.is_geolocated, n == layout.default_swath),
+        )
+    reference_feed = suppliers[reference][0]
+    group = reference_feed.group
     for number, feed in feeds.items():
-        is_aligned = number == reference or max(number, reference) < layout.aligned_count
-        feed.target = None if is_aligned else group
-        if feed.target is None and feed.group.shape != group.shape:
-            raise file.input_error(f"its swaths {feed.group.name} and {group.name} differ in size")
+        should_align = max(number, reference) < layout.aligned_count
+        if feed is reference_feed or (should_align and _are_aligned(feed.group, group)):
+            continue
+        feed.target = group
+        if not (group.is_geolocated and feed.group.is_geolocated):
+            warn(
+                f"{file.name}: {layout.swaths[number]} are left out, since {feed.group.name} and "
+                f"{group.name} both need their Latitude and Longitude to be joined; sampling= "
+                "selects either alone."
+            )
+            suppliers = {n: [f for f in fs if f is not feed] for n, fs in suppliers.items()}
+    suppliers = {number: suppliers[number] for number in sorted(suppliers) if suppliers[number]}
+    names = [name for number in suppliers for name in channels[number]]
 
     def join_feeds(name: str) -> xr.Variable:
         def read(scans: slice) -> np.ndarray:
-            return np.concatenate(
-                [feed.read_on_target(name, scans) for feed in feeds.values()], axis=-1
-            )
+            parts = [_read_from_either(horns, name, scans) for horns in suppliers.values()]
+            if name == "tb":
+                with counting_bad_values():
+                    for feed in feeds.values():
+                        feed.report_impossible(scans)
+            return np.concatenate(parts, axis=-1)
 
-        return group.lazy_variable(name, read, {"channel": len(swath_by_channel)})
+        return group.lazy_variable(name, read, {"channel": len(names)})
 
-    nadir, altitude = group.read_navigation_or_nan()
-    coords = {
-        **group.geolocation(nadir, altitude),
+    nadir, altitude = reference_feed.navigation()
+    coords = group.geolocation(nadir, altitude)
+    as_flown = {"boosted": True} if is_boosted(sensor, altitude, coords["time"].values) else {}
+    instrument = IMAGERS[sensor](**as_flown).select(*names)
+    coords |= {
         **channel_coords(instrument.looks()),
         **instrument.footprints(altitude),
         **{name: join_feeds(name) for name in ("incidence", "quality")},
     }
-    return xr.Dataset(
-        {"tb": join_feeds("tb")}, coords, {"sampling": " ".join(channels_by_swath[reference])}
-    )
+    if np.isnan(altitude).all() and not any(feed.has_angles for feed in feeds.values()):
+        del coords["incidence"]
+    attrs["sampling"] = layout.swaths[reference]
+    return xr.Dataset({"tb": join_feeds("tb")}, coords, attrs)
+
+
+def _are_aligned(first: SwathGroup, second: SwathGroup) -> bool:
+    """Tell whether two swaths that coincide in the product have also been subset alike."""
+    if first.shape != second.shape:
+        return False
+    middle = first.shape[0] // 2
+    for scans in (slice(middle, middle + 4), slice(None)):
+        offsets = sphere.distance(first.read_positions(scans), second.read_positions(scans))
+        if np.isfinite(offsets).any():
+            return bool(np.nanmedian(offsets) < _MAX_ALIGNED_OFFSET)
+    return True
+
+
+def _read_from_either(horns: list["_FeedHorn"], name: str, scans: slice) -> np.ndarray:
+    """Read from the first horn, and from the second, if any, where only that has a Tb."""
+    values = horns[0].read_on_target(name, scans)
+    if len(horns) == 1:
+        return values
+    is_missing = np.isnan(values if name == "tb" else horns[0].read_on_target("tb", scans))
+    if not is_missing.any():
+        return values
+    is_replaced = is_missing & ~np.isnan(horns[1].read_on_target("tb", scans))
+    return np.where(is_replaced, horns[1].read_on_target(name, scans), values)
 
 
 class _FeedHorn:
     """The swath of one feed horn: ``tb``, ``incidence`` and ``quality`` (scan, pixel, channel)."""
 
-    def __init__(self, file: GranuleFile, number: int, channel_count: int) -> None:
-        self.group, self.channel_count = SwathGroup(file, f"S{number + 1}", "pixel"), channel_count
+    def __init__(self, file: GranuleFile, number: int, imager: Radiometer) -> None:
+        self.group, self._imager = SwathGroup(file, f"S{number + 1}", "pixel"), imager
+        self.channel_count = len(imager.channels)
         self.target: SwathGroup | None = None  # None if no resampling is needed
+        self.has_angles = "incidenceAngle" in self.group
         self._tb_array = str(self.group.find_array("Tc Tb"))
-        if self.group.array_shape(self._tb_array) != (*self.group.shape, channel_count):
+        if self.group.array_shape(self._tb_array)[2:] != (self.channel_count,):
             raise file.input_error(
-                f"its {self.group.name} does not hold the expected {channel_count} channels"
+                f"its {self.group.name} does not hold the expected {self.channel_count} channels, "
+                "so it is unknown which they are; keep all of a swath's when you subset the file"
             )
+        self._navigation: Navigation | None = None
+        self._has_impossible_tb = False
         self._chunk_weights = functools.lru_cache(maxsize=32)(self._compute_chunk_weights)
 
-    def tb(self, scans: slice) -> np.ndarray:
-        """Read the brightness temperatures in K, as NaN where they are impossible."""
-        raw = self.group.read(self._tb_array, scans)
-        return np.where((raw > 0) & (raw < _MAX_TB), raw, np.float32("nan"))
+    def navigation(self) -> Navigation:
+        """Return the satellite's positions, from the file or else from the pixels."""
+        if self._navigation is None:
+            infer = functools.partial(infer_conical_navigation, imager=self._imager)
+            self._navigation = self.group.read_navigation(infer)
+        return self._navigation
+
+    def has_data(self) -> bool:
+        """Tell whether the horn has any valid brightness temperature."""
+        return any(np.isfinite(self.tb(scans)).any() for scans in (slice(0, 1), slice(None)))
+
+    def tb(self, scans: slice, source: str | None = None) -> np.ndarray:
+        """Read Tb in K; impossible values are NaN, and are reported if a `source` is given."""
+        stored = mask_nonpositive(self.group.read(self._tb_array, scans))
+        tb = mask_impossible(stored, "tb", source)
+        self._has_impossible_tb |= tb is not stored
+        return tb
+
+    def report_impossible(self, scans: slice) -> None:
+        """Warn of the impossible values that have been met, for some scans of the target."""
+        if self._has_impossible_tb:
+            ratio = self.group.shape[0] / (self.target or self.group).shape[0]
+            own_scans = slice(int(scans.start * ratio), int(np.ceil(scans.stop * ratio)))
+            self.tb(own_scans, f"{self.group.name} in {self.group.file.name}")
 
     def incidence(self, scans: slice) -> np.ndarray:
         """Read or compute the incidence in degrees; a swath may have one for all its channels."""
-        if "incidenceAngle" in self.group:
-            angles = np.atleast_3d(mask_negative(self.group.read("incidenceAngle", scans)))
+        if self.has_angles:
+            angles = self.group.read("incidenceAngle", scans)
         else:
-            navigation = (array[scans] for array in self.group.read_navigation_or_nan())
-            angles = np.atleast_3d(
-                incidence_from_positions(self.group.positions[scans], *navigation)
-            )
+            navigation = (array[scans] for array in self.navigation())
+            angles = incidence_from_positions(self.group.positions[scans], *navigation)
+        angles = np.atleast_3d(np.where((angles >= 0) & (angles < 90), angles, np.float32("nan")))
         return np.broadcast_to(angles, (*angles.shape[:2], self.channel_count))
 
     def quality(self, scans: slice) -> np.ndarray:
         """Combine the product's flags of pixels, scans and interference into ours."""
         group, is_missing = self.group, np.isnan(self.tb(scans))
-        flags = np.isnan(group.positions[scans, :, 0]) * int(Quality.MISSING_INPUT)
+        flags = group.is_location_fill(scans) * int(Quality.MISSING_INPUT)
         if "Quality" in group:
-            code = group.read("Quality", scans)
+            code = as_codes(group.read("Quality", scans))
             flags |= np.select(
                 [code == known_code for known_code in _QUALITY_CODES],
                 [*_QUALITY_CODES.values()],
@@ -196,13 +269,7 @@ class _FeedHorn:
         assert self.target is not None
         scans = slice(chunk * _SCANS_PER_CHUNK, (chunk + 1) * _SCANS_PER_CHUNK)
         target = self.target.positions[scans].reshape(-1, 3)
-        scan_ratio = self._scans_per_target_scan()
-        first = min(
-            max(0, int(scans.start * scan_ratio) - _CHUNK_MARGIN), max(self.group.shape[0] - 2, 0)
-        )
-        source_scans = slice(
-            first, min(int(scans.stop * scan_ratio) + _CHUNK_MARGIN, self.group.shape[0])
-        )
+        source_scans = self._scans_around(scans)
         source = self.group.positions[source_scans]
         if min(source.shape[:2]) < 2 or not (grid := Grid(source)).is_geolocated.any():
             return source_scans, csr_array((len(target), source[..., 0].size))
@@ -210,11 +277,19 @@ class _FeedHorn:
         compute_weights = bilinear_weights if is_target_denser else nearest_neighbor_weights
         return source_scans, compute_weights(grid, target)
 
-    def _scans_per_target_scan(self) -> float:
-        """Return the ratio of the two swaths' scan rates, which is ½, 1 or 2."""
+    def _scans_around(self, scans: slice) -> slice:
+        """Return the scans of this swath that may lie near some scans of the target.
+
+        Its scan rate is ½, 1 or 2 times the target's. If the numbers of scans are in no such ratio,
+        the two were subset separately, and any scan may be near.
+        """
         assert self.target is not None
-        ratio = self.group.shape[0] / self.target.shape[0]
-        return min((0.5, 1, 2), key=lambda nominal: abs(np.log(ratio / nominal)))
+        count, target_count = self.group.shape[0], self.target.shape[0]
+        ratio = min((0.5, 1, 2), key=lambda nominal: abs(count - nominal * target_count))
+        if abs(count - ratio * target_count) > 2:
+            return slice(0, count)
+        first = min(max(0, int(scans.start * ratio) - _CHUNK_MARGIN), max(count - 2, 0))
+        return slice(first, min(int(scans.stop * ratio) + _CHUNK_MARGIN, count))
 
 
 def _pixel_spacing(positions: np.ndarray) -> float:

@@ -48,16 +48,12 @@ def save_swath(swath: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def load_swath(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Open a file of `save_swath`, lazily unless it is compressed; any other netCDF is refused."""
+    """Open a file of `save_swath`, lazily unless it is compressed."""
     with netcdf.open_checked(path) as stored:
-        if netcdf.FORMAT_ATTRIBUTE not in stored.attrs:
-            raise InputError(
-                "has no granule's header (FileHeader), and was not written by save_swath."
-            )
         netcdf.check_format(stored, "swath")
         if is_compressed(path):  # the unpacked copy is temporary
             return stored.load()
-    return xr.open_dataset(path, engine="netcdf4")
+    return netcdf.open_lazily(path)
 
 
 def _is_original_granule(path: str | os.PathLike[str]) -> bool:

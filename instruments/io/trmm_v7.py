@@ -1,4 +1,4 @@
-"""The decoder of TRMM's version 7 radar products in HDF4: 2A25 (profiles), 2A23 (rain types)."""
+"""The decoder of TRMM's version 7 radar products: 2A25 (profiles), 2A23 (rain types)."""
 
 import numpy as np
 import xarray as xr
@@ -18,6 +18,11 @@ from radtran.core import require_choice, schema
 _GATE_COUNT, _GATE_LENGTH = 80, 250.0  # m
 _NO_RAIN_CODE = -88
 _SURFACE_TYPES = {0: schema.OCEAN, 1: schema.LAND, 2: schema.COAST, 4: schema.INLAND_WATER}
+
+
+def _from_hundredths(raw: np.ndarray) -> np.ndarray:
+    """Scale the product's integers; floats have been scaled by the tool that wrote them."""
+    return raw if raw.dtype.kind == "f" else raw / np.float32(100)
 
 
 def _decode_reflectivity(dbz: np.ndarray) -> np.ndarray:
@@ -41,12 +46,12 @@ _SHARED_FIELDS = (
 _FIELDS = {
     "2A25": (
         ProductField(
-            "ze", "correctZFactor", lambda raw: _decode_reflectivity(raw / np.float32(100))
+            "ze", "correctZFactor", lambda raw: _decode_reflectivity(_from_hundredths(raw))
         ),
         ProductField("ze_near_surface", "nearSurfZ", _decode_reflectivity),
         ProductField("pia", "pia", lambda raw: mask_negative(raw[..., 0])),
         ProductField("surface_rain", "nearSurfRain", mask_negative),
-        ProductField("rain_rate", "rain", lambda raw: mask_negative(raw / np.float32(100))),
+        ProductField("rain_rate", "rain", lambda raw: mask_negative(_from_hundredths(raw))),
         ProductField("epsilon", "epsilon", mask_nonpositive),
         *_SHARED_FIELDS,
     ),

@@ -327,17 +327,22 @@ def resolve_trajectory(
 
 
 def _track_from_swath(swath: xr.Dataset) -> Track:
-    """Return the ground track through the scans that have a time and a satellite position."""
+    """Return the ground track through the scans that have a satellite position.
+
+    Scans without a time are left out, unless none has one.
+    """
     names = ["satellite_latitude", "satellite_longitude", "satellite_altitude", "time"]
     if not set(names) <= set(swath.coords):
         raise InputError(f"along is no swath: it needs the coordinates {', '.join(names)}.")
-    is_valid = np.logical_and.reduce([swath[name].notnull().values for name in names])
+    has_times = bool(swath["time"].notnull().any())
+    needed = names if has_times else names[:-1]
+    is_valid = np.logical_and.reduce([swath[name].notnull().values for name in needed])
     if is_valid.sum() < 2:
         raise InputError("along has fewer than two scans with a time and a satellite position.")
     latitude, longitude, altitude, time = (
         xr.DataArray(swath[name].variable[is_valid]) for name in names
     )
-    return Track(latitude, longitude, altitude=altitude, time=time.values)
+    return Track(latitude, longitude, altitude=altitude, time=time.values if has_times else None)
 
 
 def _mean_motion(altitude: float) -> float:

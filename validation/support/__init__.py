@@ -7,6 +7,7 @@ In reading order:
 - `metrics`: the RMS, the correlation, and the scores of a rain retrieval.
 - `command_line`: running the ``rainscene`` command as a user does.
 - `sample_data`: the real granules and matchup tables.
+- `granule_subsets`: copies of a granule in the forms that archives hand out.
 - `dpr_strips`: the strips of near-nadir DPR profiles with collocated GMI observations.
 - `pamtra_columns`: PAMTRA's reference columns as a scene.
 - `direct_mie`: bulk optics by direct integration of Mie theory.

@@ -5,11 +5,12 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from instruments import DPR, TMI, open_granule
 from instruments.io.hdf import Hdf5File
 from radtran import InputError, InputWarning, Scene
+from radtran.core import AssumptionWarning, BadValuesWarning, UnknownFormatError
 from surfaces import Specular
 from tests.granule_files import (
     FILL,
@@ -68,7 +69,7 @@ def test_box_spans_the_date_line_and_only_its_scans_are_read(write_granule, monk
         Hdf5File, "read", lambda file, *arguments: reads.append(arguments) or read(file, *arguments)
     )
     box = open_granule(path, latitude=(9.8, "10.2 deg"), longitude=(179.9, -179.9))
-    assert not any(name.startswith("FS/SLV") for name, _ in reads)
+    assert not any(name.startswith("FS/SLV") for name, *_ in reads)
     reads.clear()
     assert box.ze.values.shape == (int(inside.any("ray").sum()), 49, 176)
     assert {scans.stop - scans.start for _, scans in reads} == {box.sizes["scan"]}
@@ -100,21 +101,69 @@ def test_granule_may_be_open_elsewhere_but_not_modified(write_granule):
 @pytest.mark.parametrize(
     ("header_entries", "corrupt", "message"),
     [
-        (("2AKu", "DPR", "V08A"), bytes, "version V08A of 2AKu"),
-        (("2BCMB", "DPRGMI"), bytes, "product 2BCMB"),
-        (("1CMHS", "MHS"), bytes, "product 1CMHS"),
         (("1CGMI", "GMI"), bytes, "no brightness"),
-        ((None,), bytes, "header"),
         (("2AKu", "DPR"), lambda raw: raw[: len(raw) // 2], "truncated"),
         (("2AKu", "DPR"), lambda raw: gzip.compress(raw)[:-40], "truncated"),
         (("2AKu", "DPR"), bz2.compress, "unpack it first"),
-        (("2AKu", "DPR"), lambda raw: b"", "no granule"),
     ],
 )
-def test_unsupported_or_damaged_files_are_refused_by_name(
-    write_granule, header_entries, corrupt, message
-):
+def test_damaged_files_are_refused_by_name(write_granule, header_entries, corrupt, message):
     path = write_granule({"FS": radar_group()}, *header_entries)
     path.write_bytes(corrupt(path.read_bytes()))
     with pytest.raises(InputError, match=f"granule: .*{message}"):
         open_granule(path)
+
+
+@pytest.mark.parametrize(
+    ("header_entries", "corrupt", "message"),
+    [
+        (("2AKu", "DPR", "V03B"), bytes, "version V03B of the product 2AKu"),
+        (("2BCMB", "DPRGMI"), bytes, "product 2BCMB"),
+        (("1CMHS", "MHS"), bytes, "product 1CMHS"),
+        (("2APRPSSAPHIR", "SAPHIR"), bytes, "product 2APRPSSAPHIR"),
+        ((None,), bytes, "FileHeader"),
+        ((None,), lambda raw: b"", "no granule"),
+        ((None,), lambda raw: b"GRIB" + raw, "no granule"),
+        ((None,), lambda raw: bytes(xr.Dataset({"t": 1}).to_netcdf(engine="scipy")), "no granule"),
+    ],
+)
+def test_other_files_are_refused_with_a_list_of_what_is_read(
+    write_granule, header_entries, corrupt, message
+):
+    path = write_granule({"FS": radar_group(scans=2)}, *header_entries)
+    path.write_bytes(corrupt(path.read_bytes()))
+    with pytest.raises(UnknownFormatError, match=f"granule: .*{message}.*1B and 1C of TMI.*2A25"):
+        open_granule(path)
+
+
+def test_newer_version_opens_with_a_warning_and_a_note(write_granule):
+    with pytest.warns(AssumptionWarning, match="V09A, and it is read as version 8"):
+        swath = open_granule(write_granule({"FS": radar_group()}, "2AKu", "DPR", "V09A"))
+    assert swath.ze[1, 0, 10] == 31
+    assert "V09A" in swath.attrs["comment"]
+
+
+def test_impossible_tb_costs_only_its_pixel_and_is_counted_once(write_granule):
+    groups = radiometer_groups("TMI")
+    groups["S2"]["Tc"][0, 1, 0], groups["S3"]["Tc"][7, 4, 1] = 1e30, np.inf
+    groups["S2"]["incidenceAngle"][3, 3], groups["S2"]["ScanTime/Hour"][2] = 530, 99
+    groups["S2"]["SCstatus/SCaltitude"][4] = 1e9
+    with pytest.warns(BadValuesWarning, match="2 impossible values") as record:
+        swath = open_granule(write_granule(groups, "1CTMI", "TMI")).load()
+    assert len(record) == 1
+    assert np.argwhere(swath.tb.isnull().values).tolist() == [[0, 1, 2], [7, 2, 8]]
+    assert_array_equal(swath.quality, swath.tb.isnull())
+    assert np.argwhere(swath.incidence[..., 2].isnull().values).tolist() == [[3, 3]]
+    assert swath.time.isnull().values.nonzero()[0].tolist() == [2]
+    assert swath.footprint_length.max() < 64
+
+
+def test_impossible_radar_values_cost_only_their_gate_or_ray(write_granule):
+    arrays = radar_group()
+    arrays["PRE/zFactorMeasured"][1, 5, 150], arrays["SLV/precipRateNearSurface"][1, 6] = 900, 9e36
+    arrays["PRE/localZenithAngle"][1, 7] = 120
+    with pytest.warns(BadValuesWarning, match="1 impossible value"):
+        scan = open_granule(write_granule({"FS": arrays}, "2AKu", "DPR")).isel(scan=1).load()
+    assert_array_equal(scan.z_attenuated[5, 24:27], [30, np.nan, 30])
+    assert scan.surface_rain.isnull().values.nonzero()[0].tolist() == [6, 7]
+    assert scan.quality.values.nonzero()[0].tolist() == [7]

@@ -83,3 +83,30 @@ def test_incomplete_subsets_are_masked_or_refused(write_granule):
         assert "z_attenuated" not in open_granule(write_granule({"FS": arrays}, "2AKu", "DPR"))
     with pytest.raises(InputError, match="160 of the 176 range bins"):
         open_granule(write_granule({"FS": radar_group(bins=160)}, "2AKu", "DPR"))
+
+
+@pytest.mark.parametrize(("group", "bins"), [("FS", 176), ("HS", 88)])
+def test_wholly_frozen_column_has_its_freezing_level_at_the_ground(write_granule, group, bins):
+    def by_ray(values, dtype):
+        return np.tile(np.resize(values, 49), (6, 1)).astype(dtype)
+
+    arrays = radar_group(bins=bins) | {
+        "VER/binZeroDeg": by_ray([bins + 1, bins - 1, bins - 10, -9999, bins + 1], "i2"),
+        "VER/heightZeroDeg": by_ray([FILL, 100, 1300, FILL, FILL], "f4"),
+        "PRE/elevation": by_ray([250, 250, 250, 250, FILL], "f4"),
+        "VER/airTemperature": np.broadcast_to(np.linspace(210, 270, bins), (6, 49, bins)),
+    }
+    swath = open_granule(write_granule({group: arrays}, "2AKa", "DPR"))
+    assert_array_equal(swath.freezing_level[0, :5], [250, 250, 1300, np.nan, 0])
+    assert swath.temperature[0, 0, [0, -1]].values.tolist() == [270, 210]
+    del arrays["VER/heightZeroDeg"], arrays["PRE/elevation"]
+    nadir = open_granule(write_granule({group: arrays}, "2AKa", "DPR")).isel(scan=0, ray=[25, 22])
+    gates_above_last = np.array([2, 10])
+    assert_allclose(nadir.freezing_level, 20 + gates_above_last * 125.16 * 176 / bins, rtol=1e-3)
+
+
+def test_ice_on_water_is_sea_ice(write_granule):
+    arrays = radar_group() | {"PRE/snowIceCover": np.full((6, 49), 3, "i1")}
+    arrays["PRE/snowIceCover"][0, 5:10] = 0, 2, 1, 0, -99
+    swath = open_granule(write_granule({"FS": arrays}, "2AKu", "DPR"))
+    assert swath.surface_type[0, :10].values.tolist() == [4, 1, 2, 4, 4, 0, 1, 2, 3, -1]

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -58,3 +59,26 @@ def test_incidence_is_computed_for_a_subset_without_angles(write_granule):
     swath = open_granule(write_granule(groups, "1CGMI", "GMI"))
     assert swath.sizes["channel"] == 9
     assert_allclose(swath.incidence, 52.8, atol=0.1)
+
+
+@pytest.mark.parametrize("a_horn", ["dead", "absent", "dying"])
+def test_amsre_has_89_ghz_from_the_horn_with_data(write_granule, a_horn):
+    groups = radiometer_groups("AMSRE", 8)
+    groups["S6"]["Tc"] += 50
+    first_dead_scan = 4 if a_horn == "dying" else 0
+    for name in ("Tc", "Latitude", "Longitude", "incidenceAngle"):
+        groups["S5"][name][first_dead_scan:] = FILL
+    if a_horn == "absent":
+        del groups["S5"]
+    path = write_granule(groups, "1CAMSRE", "AMSRE")
+    swath = open_granule(path).sel(channel="89V").isel(pixel=slice(110, 130))
+    excess = swath.tb - smooth_tb_field(swath)
+    assert_allclose(excess[:first_dead_scan], 0, atol=0.01)
+    assert_allclose(excess[5], 50, atol=0.15)  # the B scan lies 15 km away, which would be 0.3 K
+    assert_allclose(swath.incidence[5], 54.5, atol=0.01)
+    assert not swath.quality[5].any()
+    if a_horn != "dying":
+        dense = open_granule(path, sampling="89V")
+        assert_array_equal(dense.tb.sel(channel=["89V", "89H"]), groups["S6"]["Tc"])
+        assert_allclose(dense.latitude, groups["S6"]["Latitude"], atol=1e-5)
+        assert "89VB" in dense.attrs["comment"]

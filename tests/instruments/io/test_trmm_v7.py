@@ -23,8 +23,8 @@ def test_2a25_joins_its_2a23_and_infers_its_incidence(tmp_path):
     assert "rain_type" in open_granule(tmp_path / "other", types)
 
 
-def test_missing_pyhdf_is_reported_with_the_extra_to_install(tmp_path, monkeypatch):
+def test_missing_pyhdf_is_reported_with_the_command_to_install_it(tmp_path, monkeypatch):
     path = write_trmm_v7_pair(tmp_path)[0]
     monkeypatch.setitem(sys.modules, "pyhdf", None)
-    with pytest.raises(InputError, match=r'pip install "rainscene\[hdf4]"'):
+    with pytest.raises(InputError, match="-m pip install pyhdf"):
         open_granule(path)
