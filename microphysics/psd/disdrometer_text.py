@@ -109,7 +109,7 @@ def _read_numbered_columns(lines: Sequence[str], bin_count: int | None) -> Disdr
 
 
 def _numbered_runs(cells: Sequence[str], bin_count: int | None) -> list[list[int]]:
-    """Return the positions of each run of headings that differ only by a rising number.
+    """Return the positions of each run of headings that differ only by a number, in its order.
 
     The number may be a bin's or its diameter. A line of mere numbers has no such run.
     """
@@ -120,14 +120,15 @@ def _numbered_runs(cells: Sequence[str], bin_count: int | None) -> list[list[int
     ):
         numbers = {n: float(match[2].replace(",", ".")) for n, match in group if match}
         is_long_enough = len(numbers) == bin_count if bin_count else len(numbers) >= _MIN_BIN_COUNT
-        if not (affixes and is_long_enough and (np.diff(list(numbers.values())) > 0).all()):
+        if not (affixes and is_long_enough and len(set(numbers.values())) == len(numbers)):
             continue
         others = [cell for n, cell in enumerate(cells) if n not in numbers and cell]
         is_among_words = len(others) > 1 and all(
             cell[0].isalpha() and not is_missing(cell) for cell in others
         )
-        if not is_number(cells[min(numbers)]) or (is_among_words and len(numbers) > 6):
-            runs.append(list(numbers))
+        run = sorted(numbers, key=numbers.__getitem__)
+        if not is_number(cells[run[0]]) or (is_among_words and len(run) > 6 and run == sorted(run)):
+            runs.append(run)
     return runs
 
 

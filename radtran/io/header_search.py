@@ -75,7 +75,7 @@ def find_header(
         name_count = len(names_in(header.cells))
         if len(rows) > 1:
             first_row = min(first_row, rows[0])
-        if rows or 2 * name_count >= len(header.cells) or _has_delimited_numbers(lines, header):
+        if rows or 2 * name_count >= len(header.cells) or _is_delimited_table(lines, header):
             is_plain = not is_comment(lines[header.line_number - 1])
             distance = rows[0] - header.line_number if rows else 0
             ranked.append(((bool(rows), name_count, is_plain, -distance), header))
@@ -148,12 +148,11 @@ def _fitting_rows(lines: Sequence[str], header: Header) -> list[int]:
     return rows[:2]
 
 
-def _has_delimited_numbers(lines: Sequence[str], header: Header) -> bool:
-    """Return whether numbers follow a header, with its own delimiter, and that is not a space."""
-    rows = (
-        split_cells(lines[n], header.delimiter) for n in _lines_below(lines, header.line_number)
-    )
-    return header.delimiter != " " and any(map(_is_data, itertools.islice(rows, 3)))
+def _is_delimited_table(lines: Sequence[str], header: Header) -> bool:
+    """Return whether a header has a delimiter other than spaces, and numbers or nothing below."""
+    below = _lines_below(lines, header.line_number)[:3]
+    rows = [split_cells(lines[n], header.delimiter) for n in below]
+    return header.delimiter != " " and (not rows or any(map(_is_data, rows)))
 
 
 def _is_data(cells: Sequence[str]) -> bool:

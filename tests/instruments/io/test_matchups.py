@@ -49,6 +49,7 @@ def test_encodings_delimiters_and_headings_give_the_same_table(open_text, text, 
     [
         ("a,b\n1,2\n", None, "no heading with channels"),
         ("10V,21V\n", None, "no rows"),
+        ("a,b,c,10V,21V\n", None, "no rows"),
         ("10V,10H\n170,90\n", None, "name the instrument"),
         ("10V,89V\n170,250\n", TMI(), "89V is no channel of TMI"),
         ("10V,21V,10.65V\n170,220,171\n", None, "remove one"),

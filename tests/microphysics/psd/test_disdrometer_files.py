@@ -88,6 +88,13 @@ def test_counts_are_picked_out_by_heading_or_position(write_table, header, befor
     assert_rain(spectra, rain_rate(COUNTS, RD80_CENTERS, 5000, 30))
 
 
+def test_numbered_headings_give_the_order_of_the_bins(write_table):
+    order = np.argsort(NUMBERED)  # n1, n10, n11 and so on
+    path = write_table(sorted(NUMBERED), [], [], counts=COUNTS[:, order])
+    spectra = Binned.from_disdrometer(path, sensor="RD-80", interval="30 s")
+    assert_rain(spectra, rain_rate(COUNTS, RD80_CENTERS, 5000, 30), None)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
