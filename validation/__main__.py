@@ -14,6 +14,7 @@ DURATIONS = {
     "tables": 16,
     "soundings": 10,
     "wrf": 4,
+    "nwp": 25,
     "viltard": 1,
     "disdrometer": 1,
     "bright_band": 1,
