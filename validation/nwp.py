@@ -1,5 +1,6 @@
 """ERA5, the IFS and ICON, compared with integrals of the files' own variables."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,8 @@ import xarray as xr
 from scipy.integrate import trapezoid
 
 from instruments import GMI
-from radtran import AssumptionWarning, Scene
+from radtran import AssumptionWarning, Liebe85, Scene
+from radtran.atmosphere import DEFAULT_GAS
 from radtran.core import Array, ignore_warnings
 from rainscene import open_scene
 from validation.support.check import Check
@@ -78,14 +80,16 @@ def cloudnet_checks(label: str, path: Path) -> Iterator[Check]:
         yield path_check(f"{label}, {species}{origin}", water_path(scene, species), expected)
 
     air = scene.atmosphere
-    assert air.gas is not None
-    for index, frequency in enumerate(model.frequency.values):
+    gases = {"Liebe85": Liebe85(), "the default gas": DEFAULT_GAS}
+    for (index, frequency), (name, gas) in itertools.product(
+        enumerate(model.frequency.values), gases.items()
+    ):
         state = air.temperature, air.pressure, air.vapor_density
-        absorption = air.gas.absorption(f"{frequency} GHz", *state)
+        absorption = gas.absorption(f"{frequency} GHz", *state)
         two_way = 2 * 10 / math.log(10) * (absorption * air.thickness).sum("layer") / 1000
         ratio = two_way.values / model.gas_atten[index].max("level").values
         yield Check(
-            f"{label}, gaseous attenuation at {frequency:.0f} GHz minus Cloudnet's, mean",
+            f"{label}, attenuation by {name} at {frequency:.0f} GHz minus Cloudnet's, mean",
             100 * (ratio.mean() - 1),
             "%",
             low=-15,

@@ -8,6 +8,7 @@ In reading order:
 - `standard`: the six AFGL standard atmospheres.
 - `parametric`: the rain-free atmosphere of Kummerow et al. (2011), Eqs. 1 and 2.
 - `upper_air`: the air above the top of a sounding or a model.
+- `ground`: the pressure and height of the ground under a model's levels.
 - `levels`: from a model's levels to layers, cut at the ground.
 - `level_arguments`: the arguments of `Atmosphere.from_levels`, as plain arrays.
 - `soundings`: from one sounding's reported levels to layers.
@@ -16,13 +17,9 @@ In reading order:
 """
 
 from radtran.atmosphere.atmosphere import DEFAULT_GAS
+from radtran.atmosphere.ground import Ground, height_from_geopotential
 from radtran.atmosphere.layers import edge_temperatures, hydrostatic_pressure, midpoints
-from radtran.atmosphere.levels import (
-    LEVEL_MEASURES,
-    Ground,
-    LayeredLevels,
-    height_from_geopotential,
-)
+from radtran.atmosphere.levels import LEVEL_MEASURES, LayeredLevels
 from radtran.atmosphere.parametric import zonal_lapse_rate
 from radtran.atmosphere.sounding_files import read_soundings
 from radtran.atmosphere.standard import STANDARD_ATMOSPHERES, nearest_standard_atmosphere

@@ -6,12 +6,8 @@ import numpy as np
 import xarray as xr
 
 from radtran.atmosphere import checks
-from radtran.atmosphere.levels import (
-    LEVEL_MEASURES,
-    Ground,
-    LayeredLevels,
-    height_from_geopotential,
-)
+from radtran.atmosphere.ground import Ground, height_from_geopotential
+from radtran.atmosphere.levels import LEVEL_MEASURES, LayeredLevels
 from radtran.core.bad_values import counting_bad_values
 from radtran.core.broadcasting import Layout
 from radtran.core.exceptions import AssumptionWarning, InputError

@@ -6,10 +6,19 @@ same number of layers, so each level under the ground subdivides the lowest laye
 """
 
 import dataclasses
-from typing import NamedTuple
 
 import numpy as np
 
+from radtran.atmosphere.ground import (
+    LAPSE_RATE,
+    POLYTROPIC_EXPONENT,
+    Ground,
+    LevelColumn,
+    at_level,
+    fraction_between,
+    place_by_height,
+    place_by_pressure,
+)
 from radtran.atmosphere.layers import Air, midpoints
 from radtran.atmosphere.standard import STANDARD_ATMOSPHERES
 from radtran.atmosphere.upper_air import choose_upper_air, extend_with_standard_atmosphere
@@ -36,51 +45,9 @@ LEVEL_MEASURES = HUMIDITIES | {
 }
 """The unit and the range of each quantity that describes levels or the ground beneath them."""
 
-_LAPSE_RATE = 0.0065  # K m-1, of the air between the lowest level and the ground
-_POLYTROPIC_EXPONENT = DRY_AIR_GAS_CONSTANT * _LAPSE_RATE / GRAVITY
-_STANDARD_PRESSURE = 101_325.0  # Pa
-_NEAR_SEA_LEVEL = 100_000.0  # Pa; a surface of this pressure or more is taken to be at 0 m
-_WEATHER_RANGE = 3000.0  # Pa, by which the pressure at one height may stray from the standard
 _MAX_SILENT_GAP = 15_000.0  # Pa, between the ground and the lowest level
-_MAX_HEIGHT_MISMATCH = 150.0  # m, between the ground's height and that of its pressure
 _MIN_RESOLVED_STEP = 500.0  # Pa; rounding may dominate a smaller difference of pressure
 _COMPLETE_TOP = 200.0  # Pa; the air above this hardly absorbs
-
-
-class Ground(NamedTuple):
-    """What is known of the ground: arrays in the shape of the columns, or None."""
-
-    pressure: Array | None = None  # Pa
-    height: Array | None = None  # m above sea level
-    sea_level_pressure: Array | None = None  # Pa
-    is_sea: np.ndarray | None = None
-
-
-class _Column(NamedTuple):
-    """Values (level, ...) from the ground up, with the lowest usable level repeated beneath it."""
-
-    pressure: Array
-    temperature: Array
-    vapor_fraction: Array
-    height: Array
-
-    def height_at(self, pressure: Array) -> Array:
-        """Return the height of a pressure, which may be beneath the levels."""
-        warming = (pressure / self.pressure[0]) ** _POLYTROPIC_EXPONENT - 1
-        between = _interpolate(-np.log(pressure), -np.log(self.pressure), self.height)
-        return np.where(warming >= 0, self.height[0] - self._polytropic_depth() * warming, between)
-
-    def pressure_at(self, height: Array) -> Array:
-        """Return the pressure at a height, which may be beneath the levels."""
-        warming = (self.height[0] - height) / self._polytropic_depth()
-        beneath = self.pressure[0] * (1 + np.maximum(warming, 0)) ** (1 / _POLYTROPIC_EXPONENT)
-        between = np.exp(_interpolate(height, self.height, np.log(self.pressure)))
-        return np.where(warming >= 0, beneath, between)
-
-    def _polytropic_depth(self) -> Array:
-        """Return the lowest level's virtual temperature divided by the lapse rate, in m."""
-        scale_height = humidity.scale_height(self.temperature[0], self.vapor_fraction[0])
-        return scale_height / _POLYTROPIC_EXPONENT
 
 
 class LayeredLevels:
@@ -118,7 +85,6 @@ class LayeredLevels:
         height: Array | None,
         ground: Ground,
     ) -> None:
-        self.defaults: list[str] = []
         self.notes: list[str] = []
         self.caveats: list[str] = []
         # A ground of which nothing is known is never beneath the levels, and needs no edge.
@@ -130,20 +96,25 @@ class LayeredLevels:
 
         self._first = _first_usable_level(pressure, temperature, fraction, height, ground)
         p, t, x = map(self._skip_unusable, (pressure, temperature, fraction))
-        column = _Column(p, t, x, _hypsometric_heights(p, t, x))
+        column = LevelColumn(p, t, x, _hypsometric_heights(p, t, x))
         self._is_missing = np.isnan(p + t + x).any(axis=0)
         self._reject((np.diff(p, axis=0) > 0).any(axis=0), "the pressure both rises and falls")
         self._reject((x >= 1).any(axis=0), "the humidity amounts to more vapour than there is air")
         if height is None:
-            column, ground = self._place_by_pressure(column, ground)
+            self.notes.append("The levels' heights follow from the hypsometric equation.")
+            placed = place_by_pressure(column, ground, is_masked=self._first > 0)
         else:
-            column, ground = self._place_by_height(column, self._skip_unusable(height), ground)
-        self._cut(column, ground)
+            column = self._with_heights(column, self._skip_unusable(height))
+            placed = place_by_height(column, ground, is_masked=self._first > 0)
+        self.defaults = placed.defaults
+        if placed.caveat:
+            self._add_caveat(placed.caveat)
+        self._cut(placed.column, placed.surface_pressure, placed.surface_height)
 
     def content(self, mass_fraction: Array) -> Array:
         """Return the content in g m⁻³ (layer, ...) of a mass per mass of moist air (level, ...)."""
         values = self._skip_unusable(mass_fraction[self._order])
-        edges = self._on_edges(values, self._at_ground(values, _at_level(values, self._upper)))
+        edges = self._on_edges(values, self._at_ground(values, at_level(values, self._upper)))
         content = 1000 * self._density * midpoints(edges)
         added_count = len(self.air.temperature) - len(content)
         return np.concatenate([content, np.zeros((added_count, *content.shape[1:]))])
@@ -151,12 +122,13 @@ class LayeredLevels:
     def _skip_unusable(self, values: Array) -> Array:
         """Repeat the first usable level in place of those beneath it."""
         is_skipped = _level_index(len(values), self._first) < self._first
-        return np.where(is_skipped, _at_level(values, self._first), values)
+        return np.where(is_skipped, at_level(values, self._first), values)
 
-    def _reject(self, is_wrong: np.ndarray, cause: str) -> None:
+    def _reject(self, is_wrong: np.ndarray | np.bool_, cause: str) -> None:
         """Give up a few columns that cannot be right, and refuse the input if they are many."""
-        if count := np.count_nonzero(is_wrong := is_wrong & ~self._is_missing):
-            if not are_few(count, np.count_nonzero(~self._is_missing)):
+        is_wrong = is_wrong & ~self._is_missing
+        if count := int(is_wrong.sum()):
+            if not are_few(count, int((~self._is_missing).sum())):
                 raise InputError(f"In {count:,} column(s), {cause}; check the units and the order.")
             report_bad_values("the levels", count, cause)
             self._is_missing = self._is_missing | is_wrong
@@ -165,10 +137,8 @@ class LayeredLevels:
         self.notes.append(sentence)
         self.caveats.append(sentence)
 
-    def _place_by_height(
-        self, column: _Column, height: Array, ground: Ground
-    ) -> tuple[_Column, Ground]:
-        """Give the column its known heights, and complete the ground's pressure and height."""
+    def _with_heights(self, column: LevelColumn, height: Array) -> LevelColumn:
+        """Check known heights against the hypsometric ones, and put them in their place."""
         self._is_missing |= np.isnan(height).any(axis=0)
         self._reject((np.diff(height, axis=0) < 0).any(axis=0), "heights fall with the pressure")
         depth, expected = height[-1] - height[0], column.height[-1]
@@ -176,96 +146,30 @@ class LayeredLevels:
             abs(depth - expected) > 0.25 * expected + 100,
             "the heights do not fit the pressures and temperatures",
         )
-        column = column._replace(height=height)
-        pressure, surface_height = ground.pressure, ground.height
-        if pressure is None and surface_height is None:
-            if ground.sea_level_pressure is None:
-                surface_height = np.maximum(height[0], 0)
-                self.defaults.append(
-                    "The surface is the lowest level with data that is not below sea level."
-                )
-            else:
-                surface_height = np.where(self._first > 0, height[0], 0)
-                self.defaults.append("The surface is at sea level.")
-        if pressure is None:
-            assert surface_height is not None
-            return column, Ground(column.pressure_at(surface_height), surface_height)
-        fitting_height = column.height_at(pressure)
-        if surface_height is None:
-            return column, Ground(pressure, fitting_height)
-        is_mismatched = abs(fitting_height - surface_height) > _MAX_HEIGHT_MISMATCH
-        if is_mismatched.any():
-            self._add_caveat(
-                f"Where the surface's height is over {_MAX_HEIGHT_MISMATCH:g} m from that of its "
-                "pressure, the pressure is trusted."
-            )
-        return column, Ground(pressure, np.where(is_mismatched, fitting_height, surface_height))
+        return column._replace(height=height)
 
-    def _place_by_pressure(self, column: _Column, ground: Ground) -> tuple[_Column, Ground]:
-        """Complete the ground's pressure and height, and put hypsometric heights upon it."""
-        self.notes.append("The levels' heights follow from the hypsometric equation.")
-        pressure, height, sea_level, is_sea = ground
-        lowest = column.pressure[0]
-        if pressure is None and height is not None:
-            standard = np.full(lowest.shape, _STANDARD_PRESSURE)
-            base = column.height_at(standard if sea_level is None else sea_level)
-            pressure = column.pressure_at(base + height)
-            if sea_level is None:
-                is_near = pressure - lowest < _WEATHER_RANGE
-                pressure = np.where(is_near, np.minimum(pressure, lowest), pressure)
-                self.defaults.append(
-                    "The surface pressure is estimated from the surface's height, for about "
-                    f"{_STANDARD_PRESSURE / 100:g} hPa at sea level."
-                )
-        elif pressure is None and sea_level is not None:
-            pressure = np.where(self._first > 0, lowest, sea_level)
-            self.defaults.append("The surface is at sea level.")
-        elif pressure is None:
-            pressure = lowest
-            level = np.fmax.reduce(lowest, None) / 100
-            self.defaults.append(f"The surface is the lowest level with data ({level:g} hPa).")
-        base = column.height_at(pressure)
-        if height is None:
-            if sea_level is None:
-                is_low = (pressure >= _NEAR_SEA_LEVEL) | (False if is_sea is None else is_sea)
-                sea_level = np.where(is_low, pressure, _STANDARD_PRESSURE)
-                if not is_low.all():
-                    self.defaults.append(
-                        "The surface's height is estimated from its pressure, for "
-                        f"{_STANDARD_PRESSURE / 100:g} hPa at sea level."
-                    )
-                elif is_sea is None or not is_sea.all():
-                    self.defaults.append("The surface's height is 0 m.")
-            height = base - column.height_at(sea_level)
-        geopotential_height = column.height - base + height / (1 + height / EARTH_RADIUS)
-        heights = height_from_geopotential(GRAVITY * geopotential_height)
-        return column._replace(height=heights), Ground(pressure, height)
-
-    def _cut(self, column: _Column, ground: Ground) -> None:
-        """Cut the columns at the ground, and make the layers."""
+    def _cut(self, column: LevelColumn, ps: Array, zs: Array) -> None:
+        """Cut the columns at the ground's pressure `ps` and height `zs`, and make the layers."""
         p, t, x, z = column
-        ps, zs = ground.pressure, ground.height
-        assert ps is not None
-        assert zs is not None
         # The margins keep a level that is the surface, but for rounding, from making a layer.
         buried_count = ((p >= ps - 1e-3) | (z <= zs + 1e-4)).sum(axis=0)
         self._is_missing |= np.isnan(ps + zs)
         self._reject(buried_count == len(p), "the surface is above the highest level")
         self._upper = np.clip(buried_count, np.maximum(self._first, self._start), len(p) - 1)
         self._has_lower = buried_count > self._first
-        p_upper, p_lower = _at_level(p, self._upper), _at_level(p, self._upper - 1)
-        self._lower_weight = _fraction_between(ps, p_upper, p_lower)
+        p_upper, p_lower = at_level(p, self._upper), at_level(p, self._upper - 1)
+        self._lower_weight = fraction_between(ps, p_upper, p_lower)
         if ((p_upper < ps - _MAX_SILENT_GAP) & ~self._has_lower & ~self._is_missing).any():
             self._add_caveat(
                 f"The lowest level is over {_MAX_SILENT_GAP / 100:g} hPa above the surface; the "
-                f"air beneath has its relative humidity, and warms by {1000 * _LAPSE_RATE:g} K/km."
+                f"air beneath has its relative humidity, and warms by {1000 * LAPSE_RATE:g} K/km."
             )
 
-        t_upper = _at_level(t, self._upper)
-        t_below = t_upper * (ps / p_upper) ** _POLYTROPIC_EXPONENT
+        t_upper = at_level(t, self._upper)
+        t_below = t_upper * (ps / p_upper) ** POLYTROPIC_EXPONENT
         saturation = humidity.saturation_vapor_pressure
         x_below = (
-            _at_level(x, self._upper) * p_upper / ps * saturation(t_below) / saturation(t_upper)
+            at_level(x, self._upper) * p_upper / ps * saturation(t_below) / saturation(t_upper)
         )
         q = _specific_humidity(x)
         q = self._on_edges(q, self._at_ground(q, _specific_humidity(x_below)))
@@ -281,7 +185,7 @@ class LayeredLevels:
 
     def _at_ground(self, values: Array, extrapolated: Array) -> Array:
         """Interpolate to the ground, or take `extrapolated` if no value lies beneath it."""
-        upper, lower = _at_level(values, self._upper), _at_level(values, self._upper - 1)
+        upper, lower = at_level(values, self._upper), at_level(values, self._upper - 1)
         interpolated = upper + self._lower_weight * (lower - upper)
         return np.where(self._has_lower & ~np.isnan(lower), interpolated, extrapolated)
 
@@ -289,14 +193,9 @@ class LayeredLevels:
         """Return values (edge, ...), evenly spaced from the ground to the first level above it."""
         level = _level_index(len(values) + 1, self._upper)[self._start :] - 1
         share = (level + 1 - self._start) / (self._upper + 1 - self._start)
-        lowest = at_ground + share * (_at_level(values, self._upper) - at_ground)
+        lowest = at_ground + share * (at_level(values, self._upper) - at_ground)
         edges = np.where(level < self._upper, lowest, values[level.ravel()])
         return np.where(self._is_missing, np.nan, edges)
-
-
-def height_from_geopotential(geopotential: Array) -> Array:
-    """Return the height in m of a geopotential in m² s⁻², for gravity that weakens with height."""
-    return EARTH_RADIUS * geopotential / (GRAVITY * EARTH_RADIUS - geopotential)
 
 
 def _upward_order(pressure: Array, state: Array) -> np.ndarray:
@@ -363,20 +262,3 @@ def _layer_density(air: Air, pressure_edge: Array, specific_humidity: Array) -> 
 def _level_index(count: int, columns: np.ndarray) -> np.ndarray:
     """Return the indices of `count` levels, shaped to broadcast against the columns."""
     return np.arange(count).reshape(-1, *[1] * columns.ndim)
-
-
-def _at_level(values: Array, index: np.ndarray) -> Array:
-    """Return each column's value at its own level."""
-    return np.take_along_axis(values, np.asarray(index)[np.newaxis], axis=0)[0]
-
-
-def _fraction_between(value: Array, start: Array, end: Array) -> Array:
-    """Return how far a value lies from `start` towards `end`, from 0 to 1."""
-    return np.clip((value - start) / np.where(end == start, 1, end - start), 0, 1)
-
-
-def _interpolate(target: Array, coordinate: Array, values: Array) -> Array:
-    """Interpolate linearly in each column, along whose levels `coordinate` increases."""
-    upper = np.clip((coordinate <= target).sum(axis=0), 1, len(coordinate) - 1)
-    weight = _fraction_between(target, *(_at_level(coordinate, i) for i in (upper - 1, upper)))
-    return (1 - weight) * _at_level(values, upper - 1) + weight * _at_level(values, upper)

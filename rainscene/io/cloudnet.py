@@ -27,7 +27,8 @@ from rainscene.io.model_surface import ModelSurface, StatedSurface, has_land_mas
 _HEIGHT_ABOVE_GROUND = dataclasses.replace(LEVEL_MEASURES["height"], unit="m AGL", low=-9000)
 _FLUX = Measure("kg m-2 s-1", 0, 0.25, slack=1e-6)
 _SECONDS_PER_HOUR = 3600
-_FALLING_SPECIES = {"rain": Rain, "snow": Snow}
+_UNREAD_FLUXES = "flx_graupel_rain", "total_precipitation_flux"
+_FALLING_SPECIES: dict[str, type[Rain | Snow]] = {"rain": Rain, "snow": Snow}
 
 
 def is_cloudnet(dataset: xr.Dataset) -> bool:
@@ -99,7 +100,8 @@ def read_cloudnet_profiles(
         notes.append(
             f"Cloud is the resolved part, without the subgrid part in {' and '.join(unused)}."
         )
-    return model_profiles(name, layers, amounts, surface, columns, notes)
+    caveats = [f"The flux {key} is not read." for key in _UNREAD_FLUXES if key in dataset]
+    return model_profiles(name, layers, amounts, surface, columns, notes, caveats)
 
 
 def _without_blank_fields(dataset: xr.Dataset) -> xr.Dataset:

@@ -202,7 +202,8 @@ def _read_single_levels(source: netcdf.Source, columns: xr.DataArray) -> dict[st
     """Read the surface fields of the columns from a file, or from each in a zip archive."""
     members = [] if isinstance(source, xr.Dataset) else zip_members(source)
     values: dict[str, Array] = {}
-    for member in [member for member in members if netcdf.is_netcdf(member)] or [source]:
+    parts: list[netcdf.Source] = [member for member in members if netcdf.is_netcdf(member)]
+    for member in parts or [source]:
         with netcdf.open_source(member, decode_cf=False) as dataset:
             dataset = standardize_axes(dataset)
             level = _find_levels(dataset)

@@ -11,6 +11,7 @@ from radtran.core import UnknownFormatError
 from radtran.io import find_variable, first_bytes, netcdf, zip_members
 from rainscene.io.cloudnet import is_cloudnet
 from rainscene.io.era5 import is_era5, is_era5_surface, is_on_model_levels
+from rainscene.io.soundings import SOUNDING_FORMATS, is_sounding_dataset
 from rainscene.io.wrf import is_wrf
 
 Kind = Literal["swath", "scene", "profiles", "wrf", "era5", "surface", "cloudnet", "soundings"]
@@ -18,7 +19,7 @@ Kind = Literal["swath", "scene", "profiles", "wrf", "era5", "surface", "cloudnet
 SCENE_FORMATS = (
     "Scenes are read from WRF output, ERA5 on pressure levels and Cloudnet's model files, all in "
     "netCDF; from saved scenes and Profiles; from granules of a spaceborne radar; and from "
-    "soundings."
+    f"soundings: {SOUNDING_FORMATS}."
 )
 """A sentence that lists what `open_scene` reads."""
 
@@ -77,10 +78,10 @@ def _dataset_kind(dataset: xr.Dataset) -> Kind:
     own_kind = dataset.attrs.get(netcdf.FORMAT_ATTRIBUTE)
     if own_kind == "scene":
         return "scene"
-    if own_kind == "swath" or {"scan"} < set(dataset.dims) & {"scan", "ray", "pixel"}:
-        return "swath"
     if "height_edge" in dataset.variables:
         return "profiles"
+    if own_kind == "swath" or ("scan" in dataset.dims and {"ray", "pixel"} & set(dataset.dims)):
+        return "swath"
     if is_wrf(dataset):
         return "wrf"
     if is_cloudnet(dataset):
@@ -88,6 +89,8 @@ def _dataset_kind(dataset: xr.Dataset) -> Kind:
     if is_era5(dataset):
         return "era5"
     description = _describe_foreign(dataset)
+    if not description and is_sounding_dataset(dataset):
+        return "soundings"
     if not description and is_era5_surface(dataset):
         return "surface"
     if not description:

@@ -98,7 +98,7 @@ class LevelFields:
             specific = self.require("specific_humidity") if specific is None else specific
             kind = "specific_humidity"
             return humidity.vapor_pressure_from_humidity(kind, specific, temperature, pressure), []
-        liquid_share: Array = 1.0 * (temperature >= FREEZING)
+        liquid_share: np.ndarray = 1.0 * (temperature >= FREEZING)
         phase = "over ice below 0 °C"
         if is_mixed_phase:
             liquid_share = np.clip(1 + (temperature - FREEZING) / _MIXED_PHASE_RANGE, 0, 1) ** 2

@@ -107,6 +107,8 @@ def model_levels():
         (b"GRIB\x00\x00\x00\x02" + bytes(99), "is GRIB"),
         (b"BUFR" + bytes(99), "is BUFR"),
         (b"\x89PNG\r\n\x1a\n" + bytes(99), "is a PNG image"),
+        (bytes(range(256)), "nor any other source"),
+        (b"Dear colleague,\nthe data follow next week.\n", "is not a sounding"),
         (model_levels(), "on model levels"),
         (era5_levels().rename(t="ta", q="hus")[["ta", "hus"]], "not ERA5's"),
         (era5_levels().assign_attrs(GRIB_centre="kwbc"), "not ERA5's"),
