@@ -275,7 +275,7 @@ def _read_profiles(
         return read_cloudnet_profiles(source, options.time, stated)
     if kind == "wrf":
         time = where["time"] if where else options.time
-        return read_wrf_profiles(source, time, assumptions, options.namelist)
+        return read_wrf_profiles(source, time, assumptions, options.namelist, stated)
     if kind == "profiles":
         with netcdf.open_source(source) as profiles:
             return profiles.compute()
