@@ -22,7 +22,7 @@ from rainscene.io.model_fields import (
 )
 from rainscene.io.model_grids import column_template, select_time, standardize_axes
 from rainscene.io.model_profiles import model_profiles
-from rainscene.io.model_surface import ModelSurface, StatedSurface, has_land_mask
+from rainscene.io.model_surface import ModelSurface, StatedSurface
 
 _HEIGHT_ABOVE_GROUND = dataclasses.replace(LEVEL_MEASURES["height"], unit="m AGL", low=-9000)
 _FLUX = Measure("kg m-2 s-1", 0, 0.25, slack=1e-6)
@@ -131,8 +131,9 @@ def _surface(dataset: xr.Dataset, columns: xr.DataArray, stated: StatedSurface) 
         resolution = Measure("km", 0, 1000)
         kilometers = read_field(dataset["horizontal_resolution"], resolution, dict(columns.sizes))
         width = f"{np.fmax.reduce(kilometers, None, initial=1)} km"
-    stated = stated.for_domain(columns, has_land_mask(fields))
-    return ModelSurface(read_surface_fields(fields.items(), columns), stated, columns, width)
+    return ModelSurface(
+        read_surface_fields(fields.items(), columns), stated, columns, cell_width=width
+    )
 
 
 def _ground_height(surface: ModelSurface, stated: StatedSurface, columns: xr.DataArray) -> Array:

@@ -22,7 +22,7 @@ from rainscene.io.model_fields import (
 )
 from rainscene.io.model_grids import column_template, match_columns, select_time, standardize_axes
 from rainscene.io.model_profiles import model_profiles
-from rainscene.io.model_surface import ModelSurface, StatedSurface, has_land_mask
+from rainscene.io.model_surface import ModelSurface, StatedSurface
 
 _LEVEL_NAMES = "level", "pressure_level", "isobaricInhPa", "plev"
 _MODEL_LEVEL_NAMES = {"model_level", "hybrid"}
@@ -117,8 +117,7 @@ def read_era5_profiles(
         surface_fields |= _read_single_levels(surface_source, columns)
     name = netcdf.source_name(source)
     with prefix_errors_with(name):
-        stated = stated.for_domain(domain, has_land_mask(surface_fields))
-        surface = ModelSurface(surface_fields, stated, columns)
+        surface = ModelSurface(surface_fields, stated, columns, domain=domain if where else None)
         ground = surface.ground(has_level_heights=height is not None)
         layers = LayeredLevels(pressure, temperature, vapor_pressure, height, ground)
     contents = {key: layers.content(values) for key, values in mass_fractions.items()}

@@ -23,6 +23,8 @@ def standardize_axes(dataset: xr.Dataset) -> xr.Dataset:
 
     The time is that at which the fields are valid. Fields are not read.
     """
+    stacked = [dim for dim in dataset.dims if isinstance(dataset.indexes.get(dim), pd.MultiIndex)]
+    dataset = dataset.reset_index(stacked)
     try:
         dataset = xr.decode_cf(dataset, decode_timedelta=False)
     except ValueError:  # times such as "months since" stay numbers

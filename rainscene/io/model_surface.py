@@ -45,20 +45,6 @@ class StatedSurface(NamedTuple):
             fields[name] = read_field(array, SURFACE_MEASURES[name], dict(columns.sizes))
         return fields
 
-    def for_domain(self, columns: xr.DataArray, has_mask: bool) -> "StatedSurface":
-        """Take an SST or a wind to mean sea, if the file has no mask and they would go unused."""
-        stated = self.assumptions
-        is_given = stated.sst is not None or stated.wind_speed is not None
-        is_about_sea = is_given and stated.emissivity is None
-        if self.surface is not None or has_mask or not is_about_sea or not _is_located(columns):
-            return self
-        columns = columns.isel(dict.fromkeys(set(columns.dims) - _horizontal_dims(columns), 0))
-        steps = {
-            dim: slice(None, None, n // _COARSE_POINTS + 1) for dim, n in columns.sizes.items()
-        }
-        has_sea = any((_global_land(part) <= 0.5).any() for part in (columns.isel(steps), columns))
-        return self if has_sea else self._replace(surface="ocean")
-
 
 class ModelSurface:
     """The surface of each column, completed where the file and the user say nothing.
@@ -71,6 +57,8 @@ class ModelSurface:
         What the user states, which takes precedence.
     columns : xarray.DataArray
         An array with the dimensions and coordinates of the columns.
+    domain : xarray.DataArray, optional
+        The same for the whole file, if the columns are only a piece of it.
     cell_width : str, optional
         The width of a grid cell, over which the global land mask is averaged.
 
@@ -85,6 +73,8 @@ class ModelSurface:
         fields: Mapping[str, Array],
         stated: StatedSurface,
         columns: xr.DataArray,
+        *,
+        domain: xr.DataArray | None = None,
         cell_width: str | None = None,
     ) -> None:
         self._fields, self._stated, self._columns = dict(fields), stated, columns
@@ -93,7 +83,7 @@ class ModelSurface:
         if "surface_geopotential" in fields and "surface_height" not in fields:
             height = height_from_geopotential(fields["surface_geopotential"])
             self._fields["surface_height"] = height
-        self._land_fraction = self._find_land(cell_width)
+        self._land_fraction = self._find_land(domain, cell_width)
 
     @property
     def height(self) -> Array | None:
@@ -151,7 +141,7 @@ class ModelSurface:
             self.defaults["wind_speed"] = f"The surface is sea, under a wind of {wind}."
         return variables
 
-    def _find_land(self, cell_width: str | None) -> Array:
+    def _find_land(self, domain: xr.DataArray | None, cell_width: str | None) -> Array:
         """Return the fraction of each column that is land."""
         if self._stated.surface is not None:
             return np.full(self._columns.shape, float(self._stated.surface == "land"))
@@ -167,8 +157,14 @@ class ModelSurface:
             if self.height is not None:  # on a coast, the model's own terrain tells more
                 is_sea = (fraction < 0.98) & (abs(self.height) < _MAX_SEA_HEIGHT)
                 fraction = np.where(is_sea, 0, fraction)
-        if self._stated.assumptions.emissivity is None:
-            self.defaults["surface"] = note
+        assumptions = self._stated.assumptions
+        if assumptions.emissivity is not None:
+            return fraction
+        is_about_sea = assumptions.sst is not None or assumptions.wind_speed is not None
+        if is_about_sea and (fraction > 0.5).all() and (domain is None or not _has_sea(domain)):
+            self.notes.append("The surface is sea, since an SST or a wind speed is stated.")
+            return np.zeros(self._columns.shape)
+        self.defaults["surface"] = note
         return fraction
 
     def _is_ice(self, temperature: Array, sst: Array, is_skin: bool) -> np.ndarray:
@@ -198,9 +194,11 @@ class ModelSurface:
         return self._fields.get("wind_speed")
 
 
-def has_land_mask(fields: Mapping[str, object]) -> bool:
-    """Return whether these surface fields tell land from sea."""
-    return "land_fraction" in fields or "sea_surface_temperature" in fields
+def _has_sea(domain: xr.DataArray) -> bool:
+    """Return whether the global mask has sea under any column, looking at a few of them first."""
+    domain = domain.isel(dict.fromkeys(set(domain.dims) - _horizontal_dims(domain), 0))
+    steps = {dim: slice(None, None, n // _COARSE_POINTS + 1) for dim, n in domain.sizes.items()}
+    return any((_global_land(part) <= 0.5).any() for part in (domain.isel(steps), domain))
 
 
 def _is_located(columns: xr.DataArray) -> bool:

@@ -13,6 +13,7 @@ from instruments import TMI, open_granule
 from radtran import AssumptionWarning, BadValuesWarning, InputError
 from rainscene import open_scene
 from rainscene.io import large_scenes
+from rainscene.io.scenes import SceneOptions, read_scene
 from surfaces import Land, LandAndSea, Ocean
 from tests import model_files as model
 from tests.model_files import IS_LAND, SURFACE_PRESSURE, era5_levels, era5_single_levels
@@ -119,6 +120,12 @@ def test_one_point_at_one_time_finds_its_surface():
         open_scene(point, time=2)
 
 
+def test_stacked_columns_find_their_surface():
+    stacked = era5_levels().stack(column=["latitude", "longitude"])
+    tpw = open_scene(stacked, surface_fields=era5_single_levels()).atmosphere.tpw
+    assert_allclose(tpw[0], model.vapor_path(SURFACE_PRESSURE).ravel(), rtol=0.01)
+
+
 def test_surface_file_may_hold_more_times_and_a_larger_grid_in_another_order():
     surface = era5_single_levels()
     times = np.r_[model.TIMES[::-1], model.TIMES + np.timedelta64(1, "h")]
@@ -204,6 +211,9 @@ def test_without_a_mask_the_global_one_serves_and_an_sst_makes_an_inland_file_se
     inland = coast.isel(longitude=[1, 2])
     assert isinstance(open_with_defaults(inland).surface, Land)
     assert float(open_with_defaults(inland, sst="295 K").surface.temperature) == 295
+    with warnings.catch_warnings(action="ignore"):
+        piece = read_scene(coast, SceneOptions(sst="295 K"), {"longitude": slice(1, 3)})
+    assert piece.surface.is_land.all()
 
 
 def test_sea_ice_and_frozen_lakes_are_land_and_a_lake_has_its_skin_temperature():
@@ -287,8 +297,11 @@ def test_swath_across_the_prime_meridian_has_the_time_of_the_file(run):
     longitude = np.arange(-1, 1.1, 0.5) % 360
     era5_levels(np.arange(1, -1.1, -0.5), longitude).to_netcdf("levels.nc")
     options = "--time 1 --surface ocean --surface-pressure 1010hPa --sst 299K --wind 5m/s"
-    assert run(f"simulate levels.nc {options} -o columns.nc").exit_code == 0
     assert run(f"simulate levels.nc {options} --swath -o swath.nc").exit_code == 0
-    swath, columns = open_granule("swath.nc"), xr.load_dataset("columns.nc")
+    swath = open_granule("swath.nc")
+    column = era5_levels().isel(valid_time=0, latitude=0, longitude=0)
+    scene = open_scene(
+        column, surface="ocean", surface_pressure="1010 hPa", sst="299 K", wind_speed="5 m/s"
+    )
     assert abs(swath.time - model.TIMES[1]).max() < np.timedelta64(10, "m")
-    assert_allclose(swath.tb.median(["scan", "pixel"]), columns.tb[0, 0], atol=1)
+    assert_allclose(swath.tb.median(["scan", "pixel"]), scene.brightness_temperature(TMI()), atol=1)
