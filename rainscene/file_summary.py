@@ -72,7 +72,7 @@ def _summary_lines(path: str | os.PathLike[str], namelist: NamelistLike | None) 
                 title = result.attrs.get("title", f"a {kind}")
                 return [f"{path}: {title}", *_dataset_lines(result)]
     kind = file_kind(path)
-    if kind == "soundings" and not netcdf.is_netcdf(path) and is_table(path):
+    if kind == "soundings" and _is_text_table(path):
         table = open_table(path)
         return [f"{path}: {table.attrs['title']}", *_dataset_lines(table)]
     if kind not in _MODEL_TITLES:
@@ -81,6 +81,12 @@ def _summary_lines(path: str | os.PathLike[str], namelist: NamelistLike | None) 
     if kind != "surface" and len(partition_file(Path(path), None).pieces) == 1:
         lines.append(repr(open_scene(path)))
     return lines
+
+
+def _is_text_table(path: str | os.PathLike[str]) -> bool:
+    with contextlib.suppress(UnknownFormatError):  # `open_scene` says more of such a file
+        return not netcdf.is_netcdf(path) and is_table(path)
+    return False
 
 
 def _model_lines(path: str | os.PathLike[str], kind: str) -> list[str]:
