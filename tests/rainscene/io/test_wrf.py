@@ -146,3 +146,8 @@ def test_an_impossible_cell_costs_only_its_column(open_wrf, name, value):
     assert len(caught) == 1
     tb = scene.brightness_temperature(TMI().select("19H"))
     assert np.argwhere(tb.isnull().values).tolist() == [[0, 1, 1, 0]]
+
+
+def test_stated_surface_and_land_temperature_need_no_warning(open_wrf):
+    bare = wrf_dataset().drop_vars(["TSK", "LANDMASK", "U10"])
+    assert open_wrf(bare, surface="land", land_temperature="290 K").surface.temperature == 290
