@@ -5,17 +5,20 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 import xarray as xr
 
-from instruments import TMI, collocate, land_mask, open_granule, save_swath
+from instruments import DPR, TMI, collocate, land_mask, open_granule, save_swath
 from radtran import Atmosphere, MissingDataWarning, Scene
-from radtran.core import schema
+from radtran.core import ignore_input_warnings, schema
 from radtran.core.user_warnings import ignore_warnings
+from retrievals import RadarProfiler
 from surfaces import Ocean
 from validation.support.check import Check
+from validation.support.granule_subsets import write_subset
 from validation.support.sample_data import (
     BRISBANE_KU,
     BRISBANE_PR,
@@ -27,9 +30,12 @@ from validation.support.sample_data import (
 
 
 def checks() -> Iterator[Check]:
-    """Yield the checks of reading and saving, of the radar products, and of the radiometers'."""
+    """Yield the checks of reading, saving and subsets, of the radar products and the radiometers'."""
     yield from _round_trip_checks()
+    yield from _subset_checks()
     yield from _radar_checks()
+    yield from _frozen_column_checks()
+    yield from _sensitivity_checks()
     yield from _radiometer_checks()
 
 
@@ -51,6 +57,69 @@ def _round_trip_checks() -> Iterator[Check]:
         low=len(paths),
     )
     yield Check("described by rainscene info", described, low=len(paths))
+
+
+def _subset_checks() -> Iterator[Check]:
+    """Compare copies of the HDF5 granules, as archives and subsetters make them, with their own."""
+    paths = [path for path in sorted(data_file("granules").iterdir()) if h5py.is_hdf5(path)]
+    forms: dict[str, dict[str, Any]] = {
+        "netCDF-4 with groups": {},
+        "OPeNDAP's netCDF-4": {"separator": "_", "has_paths": True},
+        "OPeNDAP's netCDF-3, without attributes": {
+            "separator": "_",
+            "is_classic": True,
+            "header_name": "HDF5_GLOBAL.FileHeader",
+        },
+    }
+    with tempfile.TemporaryDirectory() as folder, ignore_input_warnings():
+        copy = Path(folder, "copy")
+        originals = {path: open_granule(path).load() for path in paths}
+        for label, form in forms.items():
+            equal = sum(
+                open_granule(write_subset(path, copy, **form)).equals(original)
+                for path, original in originals.items()
+            )
+            yield Check(f"of {len(paths)} files, those equal as {label}", equal, low=len(paths))
+
+        ku, gmi = (originals[granule_path(name)] for name in (BRISBANE_KU, HABANA))
+        cuts: Any = {"NS": np.s_[40:90, 3:40:2]}
+        subset = open_granule(write_subset(granule_path(BRISBANE_KU), copy, cuts=cuts))
+        part = ku.isel(scan=cuts["NS"][0], ray=cuts["NS"][1]).assign_coords(scan=subset["scan"])
+        yield Check("Brisbane Ku cut by index equals that part of it", subset.equals(part), low=1)
+
+        for label, name, whole, array, max_angle in (
+            ("Habana's Tc", HABANA, gmi, "Tc", 0.15),
+            ("Brisbane's zFactorMeasured", BRISBANE_KU, ku, "zFactorMeasured", 0.25),
+        ):
+            keep = array, "Latitude", "Longitude"
+            subset = open_granule(write_subset(granule_path(name), copy, keep=keep)).load()
+            variable = next(iter(subset.data_vars))
+            is_equal = subset[variable].variable.equals(whole[variable].variable)
+            yield Check(f"{label} with only its geolocation is unchanged", is_equal, low=1)
+            difference = float(abs(subset["incidence"] - whole["incidence"]).max())
+            yield Check("its inferred incidence, largest error", difference, "deg", max_angle)
+        rain = [RadarProfiler().retrieve(swath)["surface_rain"].mean() for swath in (subset, ku)]
+        ratio = float(rain[0] / rain[1])
+        yield Check("mean rain from that subset over that from the whole", ratio, "", 1.2, 0.8)
+
+
+def _frozen_column_checks() -> Iterator[Check]:
+    ku = sample_granule("2A.GPM.Ku*")
+    yield Check("Ku at 66°S: warmest air", float(ku["temperature"].max()), "K", 273.15)
+    level = RadarProfiler().retrieve(ku)["freezing_level"] - ku["surface_height"]
+    yield Check("its retrieval's freezing level above the ground", float(abs(level).max()), "m", 1)
+    ice = 100 * float((ku["surface_type"] == schema.SEA_ICE).mean())
+    yield Check("its rays over sea ice", ice, "%", low=100)
+
+
+def _sensitivity_checks() -> Iterator[Check]:
+    ku, sensitivity = sample_granule(BRISBANE_KU), float(DPR("Ku").bands[0].sensitivity)
+    excess, is_flagged = ku["z_attenuated"].values - sensitivity, ku["echo_type"].values & 1 > 0
+    below, above = (100 * is_flagged[(excess >= z) & (excess < z + 1)].mean() for z in (-1, 0))
+    yield Check(
+        "Brisbane's gates flagged as rain, within 1 dB below Ku's sensitivity", below, "%", 50
+    )
+    yield Check("and within 1 dB above it", above, "%", low=85)
 
 
 def _radar_checks() -> Iterator[Check]:

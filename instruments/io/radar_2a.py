@@ -16,12 +16,13 @@ from instruments.io.fill_values import (
 )
 from instruments.io.hdf import GranuleFile
 from instruments.io.radar_swath import RadarSwathReader
-from instruments.io.swath_group import ProductField, SwathGroup
+from instruments.io.swath_group import ProductField, SwathGroup, note_assumption
 from radtran.core import BELOW_NOISE, Quality, require_choice, schema, warn
 
 _SWATH_NAMES = ("FS", "NS", "MS", "HS")
 _GATE_LENGTH = {"PR": 125.0, "DPR": 125.16335}  # m; twice this in HS
 _GATE_COUNT = 176
+_HIGHEST_GROUND = 9000.0  # m
 _NO_RAIN_CODE = -1111
 _MEASURED_Z = "PRE/zFactorMeasured"
 _CLUTTER_FREE_BOTTOM = "PRE/binClutterFreeBottom"
@@ -147,10 +148,6 @@ def decode_radar_2a(file: GranuleFile, product: str, sampling: str | None) -> xr
         variables["z_attenuated"] = reader.lazy_variable(
             "z_attenuated", _MEASURED_Z, read_measured_z
         )
-    elif _MEASURED_Z in group:
-        warn(
-            f"{file.name}: lacks {_CLUTTER_FREE_BOTTOM}, so it has z_received and no z_attenuated."
-        )
     if corrected_array := group.find_array("SLV/zFactorFinal SLV/zFactorCorrected"):
         variables["ze"] = reader.lazy_variable("ze", corrected_array, read_corrected_z)
     variables |= reader.lazy_variables(_FIELDS)
@@ -160,7 +157,29 @@ def decode_radar_2a(file: GranuleFile, product: str, sampling: str | None) -> xr
     ):
         if source := group.find_array(sources):
             variables[name] = reader.lazy_variable(name, source, partial(read, reader))
-    return reader.to_dataset(variables).assign_attrs(sampling=group.name)
+    if _MEASURED_Z not in group or _CLUTTER_FREE_BOTTOM in group:
+        return reader.to_dataset(variables).assign_attrs(sampling=group.name)
+
+    warn(f"{file.name}: lacks {_CLUTTER_FREE_BOTTOM}, so it has z_received and no z_attenuated.")
+    swath = reader.to_dataset(variables).assign_attrs(sampling=group.name)
+    if _ELEVATION in group or reader.bins.stop < reader.gate_count:
+        return swath
+    # A retrieval must find the clutter from the surface's height, or takes hills for rain.
+    read = partial(_read_surface_echo_height, reader)
+    swath["surface_height"] = reader.lazy_variable("surface_height", _MEASURED_Z, read, False)
+    return note_assumption(
+        swath, file, f"lacks {_ELEVATION}, so surface_height is that of the strongest echo"
+    )
+
+
+def _read_surface_echo_height(reader: RadarSwathReader, scans: slice) -> np.ndarray:
+    """Read the height of each ray's strongest echo below the highest mountains, in its first band."""
+    z = reader.group.read(_MEASURED_Z, scans)
+    z = z[..., 0] if z.ndim == 4 else z
+    first = max(0, len(reader.bins) - int(_HIGHEST_GROUND / reader.gate_length))
+    z = np.where(z[..., first:] < schema.MAX_MEASURED_DBZ, z[..., first:], -np.inf)
+    peak = reader.bins.start + first + z.argmax(axis=-1, keepdims=True)
+    return np.where(z.max(axis=-1) > 0, reader.bin_heights(peak, scans)[..., 0], np.nan)
 
 
 def _read_freezing_level(reader: RadarSwathReader, scans: slice) -> np.ndarray:

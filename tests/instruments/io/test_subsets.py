@@ -130,6 +130,14 @@ def test_radar_without_geolocation_or_angles_has_the_nominal_scan(write_granule)
     assert_allclose(swath.incidence[0, [0, 24]], [18.16, 0], atol=0.01)
 
 
+def test_the_surface_is_found_by_its_echo_if_nothing_else_marks_the_clutter(write_granule):
+    arrays = only(radar_group(), "zFactorMeasured", "localZenithAngle", *GEOLOCATION)
+    arrays["PRE/zFactorMeasured"][1, 24, [20, 165]] = 90, 80  # the second is 10 bins up, on a hill
+    with pytest.warns(InputWarning, match="no z_att"), pytest.warns(AssumptionWarning):
+        swath = open_granule(write_granule({"FS": arrays}, "2AKu"))
+    assert_allclose(swath.surface_height[[1, -1], 24], [1251.6, np.nan], atol=0.1)
+
+
 def test_the_swath_that_holds_variables_is_the_default(write_granule):
     groups = {"FS": only(radar_group(), *GEOLOCATION), "HS": radar_group(bins=88)}
     assert open_granule(write_granule(groups, "2ADPR")).attrs["sampling"] == "HS"
