@@ -30,7 +30,7 @@ from validation.support.sample_data import (
 
 
 def checks() -> Iterator[Check]:
-    """Yield the checks of reading, saving and subsets, of the radar products and the radiometers'."""
+    """Yield the checks of reading, saving and subsets, and of each family of products."""
     yield from _round_trip_checks()
     yield from _subset_checks()
     yield from _radar_checks()
@@ -98,9 +98,10 @@ def _subset_checks() -> Iterator[Check]:
             yield Check(f"{label} with only its geolocation is unchanged", is_equal, low=1)
             difference = float(abs(subset["incidence"] - whole["incidence"]).max())
             yield Check("its inferred incidence, largest error", difference, "deg", max_angle)
-        rain = [RadarProfiler().retrieve(swath)["surface_rain"].mean() for swath in (subset, ku)]
+        swaths = subset, ku[["z_received", "surface_height"]]
+        rain = [RadarProfiler().retrieve(swath)["surface_rain"].mean() for swath in swaths]
         ratio = float(rain[0] / rain[1])
-        yield Check("mean rain from that subset over that from the whole", ratio, "", 1.2, 0.8)
+        yield Check("its mean rain over that with the file's surface heights", ratio, "", 1.1, 0.9)
 
 
 def _frozen_column_checks() -> Iterator[Check]:

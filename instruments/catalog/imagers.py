@@ -161,7 +161,7 @@ class GMI(Radiometer):
         An angle from the vertical, at the surface, that replaces the nominal incidence of every
         channel. It may vary by column, and along a dimension ``channel``.
     boosted : bool, default False
-        Whether to describe GMI after the orbit was raised to 442 km in November 2023. The
+        Whether to describe GMI after the orbit was raised to 442 km in November of 2023. The
         incidence is then 53.2°, and 49.5° from 166 GHz up, and the footprints are 1.09 times as
         long and as wide.
     looking : {"down", "up"}, default "down"

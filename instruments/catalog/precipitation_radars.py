@@ -108,7 +108,7 @@ class DPR(Radar):
         The angle of the beam from the vertical, at the surface. It may vary by column. In
         `Scene.observe` the scan sets it for each ray.
     boosted : bool, default False
-        Whether to describe DPR after the orbit was raised to 442 km in November 2023. The
+        Whether to describe DPR after the orbit was raised to 442 km in November of 2023. The
         sensitivities are then 15.7 and 18.7 dBZ, and the footprint at nadir 5.5 km wide.
     k_squared : float, optional
         A dielectric factor :math:`|K|^2` that replaces the nominal one.

@@ -173,7 +173,7 @@ def decode_radar_2a(file: GranuleFile, product: str, sampling: str | None) -> xr
 
 
 def _read_surface_echo_height(reader: RadarSwathReader, scans: slice) -> np.ndarray:
-    """Read the height of each ray's strongest echo below the highest mountains, in its first band."""
+    """Read the height of each ray's strongest echo below the highest mountains, of one band."""
     z = reader.group.read(_MEASURED_Z, scans)
     z = z[..., 0] if z.ndim == 4 else z
     first = max(0, len(reader.bins) - int(_HIGHEST_GROUND / reader.gate_length))

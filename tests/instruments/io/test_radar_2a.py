@@ -79,6 +79,7 @@ def test_incomplete_subsets_are_masked_or_refused(write_granule):
     assert swath.ze[0, 0].isnull().all()
     assert swath.z_attenuated[0, 1].isnull().all()
     del arrays["PRE/binClutterFreeBottom"]
+    arrays["PRE/elevation"] = np.zeros((6, 49))
     with pytest.warns(InputWarning, match="no z_attenuated"):
         assert "z_attenuated" not in open_granule(write_granule({"FS": arrays}, "2AKu", "DPR"))
     with pytest.raises(InputError, match="160 of the 176 range bins"):
