@@ -5,11 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from instruments import open_table
+from instruments import GMI, open_table
+from microphysics import Rain
+from radtran import Atmosphere, Scene
+from radtran.core import ignore_input_warnings
 from radtran.geometry import sphere
 from retrievals import BayesianRetrieval, GaussianError, matchup_database, scores
-from retrievals.common import tb_errors
+from retrievals.common import surface_type, tb_errors
 from retrievals.common.observations import observing_radiometer
+from surfaces import Ocean
 from validation.support.check import Check
 from validation.support.command_line import run_retrieve
 from validation.support.metrics import rain_checks
@@ -36,6 +40,7 @@ def checks() -> Iterator[Check]:
         "default database: mean rain of rain-free pixels", float(false_rain.mean()), "mm/h", 0.1
     )
     yield from _habana_checks()
+    yield from _surface_type_checks()
 
 
 def _percent_within_std(retrieval: xr.Dataset, reference: xr.Dataset) -> float:
@@ -119,3 +124,30 @@ def _habana_checks() -> Iterator[Check]:
         "%",
         low=30,
     )
+
+
+def _surface_type_checks() -> Iterator[Check]:
+    """Check that heavy rain at sea is not taken for land, nor land for it, without geolocation."""
+    rate = xr.DataArray([30, 40, 60], dims="pixel", attrs={"units": "mm/h"})
+    scene = Scene(Atmosphere.standard("tropical"), Ocean("300 K"), [Rain(rate=rate, top="4.5 km")])
+    rain = BayesianRetrieval().retrieve(scene.brightness_temperature(GMI()))["surface_rain"]
+    yield Check(
+        "simulated 30, 40 and 60 mm/h at sea: the lowest", float(rain.min()), "mm/h", low=20
+    )
+
+    swath = sample_granule(HABANA).drop_vars(["latitude", "longitude"])
+    is_warm = (swath["tb"].sel(channel="10V") > 255).values.ravel()
+    eyewall = xr.DataArray(
+        swath["tb"].values.reshape(is_warm.size, -1)[is_warm],
+        {"channel": swath["channel"].values},
+        ("pixel", "channel"),
+        attrs={"units": "K"},
+    )
+    with ignore_input_warnings():
+        rain = BayesianRetrieval().retrieve(eyewall, sst="301 K")["surface_rain"]
+    label = "Habana above 255 K at 10V, without geolocation: the lowest rain"
+    yield Check(label, float(rain.min()), "mm/h", low=10)
+    for name, highest in (("dry", 1), ("raining", 10)):
+        table = open_table(matchup_path(f"land_{name}")).drop_vars(["latitude", "longitude"])
+        percent = 100 * float(surface_type.is_open_ocean(table).mean())
+        yield Check(f"{name} land without geolocation: taken for sea", percent, "%", highest)

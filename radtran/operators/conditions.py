@@ -245,7 +245,7 @@ def _record(dataset: xr.Dataset, name: str) -> dict[str, Any]:
     if holders and sum(measured in dataset for measured in _MEASURED) == 1:
         holders.append(dataset.attrs)
     attrs = next((attrs for attrs in holders if attrs.keys() & set(CONDITION_ATTRIBUTES)), {})
-    return {key: attrs[key] for key in CONDITION_ATTRIBUTES if key in attrs}
+    return {key: attrs[key] for key in CONDITION_ATTRIBUTES if np.isscalar(attrs.get(key))}
 
 
 def _stack_setting(arrays: Mapping[str, xr.DataArray], dim: str) -> Setting:

@@ -111,8 +111,8 @@ class BayesianRetrieval:
         observed : xarray.Dataset or xarray.DataArray
             Brightness temperatures ``tb`` (..., channel) in K, as a swath or a table of pixels.
         sst : str, xarray.DataArray or path, optional
-            The sea surface temperature: a value, an array on the pixels, or a latitude-longitude
-            grid or its netCDF file. By default it is the observations' ``surface_temperature``, or
+            The sea surface temperature: a value, an array on the pixels, or a map as a DataArray, a
+            Dataset or a netCDF file. By default it is the observations' ``surface_temperature``, or
             else an annual zonal mean, which the result's ``comment`` then states.
         surface : str or array_like, optional
             The surface type: "ocean", "land" or "coast", or one name or code of ``surface_type``

@@ -137,15 +137,15 @@ def is_open_ocean(observed: xr.Dataset) -> np.ndarray:
 def has_land_signature(observed: xr.Dataset) -> np.ndarray:
     """Return which pixels exceed 255 K at 10V, and do not look like heavy rain at sea.
 
-    Such rain is opaque and unpolarised at 19 GHz, and colder at 37 GHz. At 10 GHz the polarised sea
-    still shows through it, unless it is so heavy that 19 GHz is the colder too. Then the surface
-    is hidden, and only a database of the sea has such rain. The thresholds are our own.
+    Such rain is opaque and unpolarised at 19 GHz, which is warmer than 10 or 37 GHz. At 10 GHz the
+    polarised sea still shows through it, unless it is so heavy that 19 GHz is the colder. Then the
+    surface is hidden, and only a database of the sea has such rain. The thresholds are our own.
     """
     tb10v, tb10h, tb19v, tb19h, tb37v = (
         _channel_tb(observed, name) for name in ("10V", "10H", "19V", "19H", "37V")
     )
     is_opaque = (tb19v - tb19h < _OPAQUE_MAX_POLARIZATION) & (tb10v < _RAIN_AT_SEA_MAX_TB10V)
-    shows_sea = (tb10v - tb10h > tb19v - tb19h + 4) & (tb37v < tb19v - 4)
+    shows_sea = (tb10v - tb10h > tb19v - tb19h + 4) & ((tb37v < tb19v - 4) | (tb19v > tb10v + 10))
     hides_surface = (tb19v < tb10v - 8) & (tb37v < tb19v - 8)
     return (tb10v > _LAND_MIN_TB10V) & ~(is_opaque & (shows_sea | hides_surface))
 

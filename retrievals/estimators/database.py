@@ -16,7 +16,7 @@ from radtran.io import netcdf
 from radtran.operators import may_be_joined, restore_conditions
 from retrievals.estimators import viewing
 from retrievals.estimators.features import ENTRY, Feature
-from retrievals.estimators.tb_dataset import sensor_name
+from retrievals.estimators.tb_dataset import restore_record, sensor_name
 
 WEIGHT = "weight"  # the variable that says how many cases an entry stands for
 # The attributes that record each channel's incidence in degrees and its frequency in GHz, in JSON.
@@ -196,7 +196,9 @@ class Database:
 
         :meta private:
         """
-        observed = restore_conditions(observed, "tb")
+        if "tb" not in observed:
+            return
+        observed = restore_record(observed)
         if self.incidence:
             remedy = "simulate the database at their incidence, or use BayesianRetrieval"
             viewing.check_incidence(observed, self.incidence, "the database", remedy)

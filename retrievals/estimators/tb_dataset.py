@@ -56,7 +56,7 @@ def as_tb_dataset(
     if "tb" not in observed or "channel" not in observed["tb"].indexes:
         title = observed.attrs.get("title", "The data")
         raise InputError(f"{title} holds no brightness temperatures, as tb by channel.")
-    observed = _restore_record(observed)
+    observed = restore_record(observed)
     if instrument is not None:
         require_same_sensor(observed, instrument)
     swath_dims = observed["latitude"].dims if "latitude" in observed.variables else ()
@@ -104,7 +104,7 @@ def record_notes(observed: xr.Dataset) -> list[str]:
     return [observed.attrs[_NOTE]] if _NOTE in observed.attrs else []
 
 
-def _restore_record(observed: xr.Dataset) -> xr.Dataset:
+def restore_record(observed: xr.Dataset) -> xr.Dataset:
     """Restore what a simulation recorded, and warn if the record is doubtful or lost."""
     tb_attrs, is_joined = observed["tb"].attrs, may_be_joined(observed["tb"])
     attrs = {"looking": tb_attrs["looking"]} if "looking" in tb_attrs else {}

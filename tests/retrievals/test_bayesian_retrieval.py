@@ -79,7 +79,7 @@ def test_the_default_database_is_built_once_and_again_if_damaged(monkeypatch, tm
     assert result.rain.dims == ("pixel", "layer")
     assert "synthetic" in result.comment
     next(tmp_path.glob("storms-*.nc")).write_text("damaged")
-    database_cache._load_or_build.cache_clear()  # as in a new process
+    database_cache._load_or_build.cache_clear()  # noqa: SLF001
     assert (storm_database(radiometer), len(generated_storms)) == (first, 2)
 
 

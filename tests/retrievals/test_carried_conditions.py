@@ -96,6 +96,8 @@ def test_the_surface_type_can_be_stated_for_each_pixel(retrieve, surface):
     assert_array_equal(result.surface_type, [0, 1, 2])
     assert_allclose(result.surface_rain[0], 30, rtol=0.05)
     assert not (result.quality & Quality.SURFACE_GUESSED).any()
+    lazy = retrieve(without_record(simulate(HEAVY)).chunk(pixel=1), surface=surface)
+    assert_allclose(lazy.surface_rain, result.surface_rain)
 
 
 @pytest.mark.parametrize(
