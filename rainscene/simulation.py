@@ -2,8 +2,9 @@
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -47,7 +48,8 @@ def simulate_columns(
         carry their names, as in ``tb_gmi``. ``quality`` combines the flags of all. Each ``tb`` and
         ``z_attenuated`` records its own incidence and surface type.
     """
-    results, attrs, kinds_so_far = [], {}, set()
+    results, kinds_so_far = [], set()
+    attrs: dict[Hashable, Any] = {}
     seeds = _noise_seeds(noise_seed)
     with each_warning_once():
         for (name, instrument), seed in zip(instruments.items(), seeds, strict=False):

@@ -100,7 +100,8 @@ def adjust_to_database(
         radiometer = observations.at_incidence(
             radiometer, {name: reference[name] for name in names if name in reference}
         )
-        cells = np.ix_(rows, [names.index(channel.name) for channel in radiometer.channels])
+        columns = np.array([names.index(channel.name) for channel in radiometer.channels])
+        cells = np.ix_(rows, columns)
         table[cells] += _fit_adjustment(radiometer).predict(table[cells], offsets[cells])
     notes.append(f"The Tb at sea are adjusted to the database's incidence of {described}.")
     return adjusted.assign(tb=tb.copy(data=table.reshape(tb.shape))), notes

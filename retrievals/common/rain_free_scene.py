@@ -1,5 +1,6 @@
 """The non-raining scene of Kummerow et al. (2011), section 2, and a lookup table of its Tb."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +85,8 @@ class TbLookupTable:
         return xr.DataArray(tb, {"channel": self._channels}, (*arrays[0].dims, "channel"))
 
 
-class RainFreeTb(NamedTuple):
+@dataclass(frozen=True)
+class RainFreeTb:
     """The non-raining scene's Tb at any tilt, from the table whose incidence is nearest."""
 
     models: RainFreeModels

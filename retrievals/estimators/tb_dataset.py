@@ -27,6 +27,7 @@ from retrievals.estimators import viewing
 
 PROBABLE_SURFACE = "probable_surface_type"  # an attribute: that of the first of joined simulations
 _NOTE = "conditions_note"  # an attribute: what is in doubt about the record of a simulation
+_SECOND_HORN = {"89V": "89VB", "89H": "89HB"}  # the first failed in November 2004
 _LOWEST_VALID_TB = 20.0  # K; some files have 0 for a missing value
 _INHERITED_FLAGS = Quality.SCENE_EDGE | Quality.SUSPECT | Quality.SUN_GLINT | Quality.INTERFERENCE
 
@@ -64,7 +65,36 @@ def as_tb_dataset(
     values = TB.take(xr.DataArray(tb), "tb").data
     values = np.where(values < _LOWEST_VALID_TB, np.nan, values)
     attrs = {"sensor": sensor} if (sensor := sensor_name(observed)) else {}
-    return observed.assign(tb=schema_variable("tb", tb.dims, values)).assign_attrs(attrs)
+    observed = observed.assign(tb=schema_variable("tb", tb.dims, values)).assign_attrs(attrs)
+    return _fill_from_second_horn(observed, instrument)
+
+
+def _fill_from_second_horn(observed: xr.Dataset, instrument: Radiometer | None) -> xr.Dataset:
+    """Give AMSR-E's 89 GHz the Tb and incidence of the B horn, where the A horn has none."""
+    labels = observed.indexes["channel"]
+    known = _SECOND_HORN if instrument is None else [c.name for c in instrument.channels]
+    spares = {
+        name: spare for name, spare in _SECOND_HORN.items() if spare in labels and name in known
+    }
+    if not spares or not labels.is_unique:
+        return observed
+    names = [*labels, *(name for name in spares if name not in labels)]
+    first, second = (
+        observed.sel(channel=sources).assign_coords(
+            channel=("channel", names, observed["channel"].attrs)
+        )
+        for sources in (
+            [name if name in labels else spares[name] for name in names],
+            [spares.get(name, name) for name in names],
+        )
+    )
+    is_kept = first["tb"].variable.notnull() | second["tb"].variable.isnull()
+    for name in {"tb", "incidence", "quality"} & set(first.variables):
+        if set(first[name].dims) == set(is_kept.dims):
+            variable = first[name].variable
+            filled = variable.where(is_kept, second[name].variable).transpose(*variable.dims)
+            first[name] = variable.copy(data=filled.data)
+    return first
 
 
 def sensor_name(observed: xr.Dataset) -> str | None:

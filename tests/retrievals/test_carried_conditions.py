@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from instruments import GMI, TMI
+from instruments import AMSRE, GMI, TMI
 from microphysics import Rain, Snow
 from radtran import Atmosphere, InputError, InputWarning, Scene
 from radtran.core import AssumptionWarning, Quality
@@ -266,6 +266,18 @@ def test_the_boost_is_known_by_a_measured_date_and_not_by_a_simulated_one():
     tb = simulate([0], GMI()).assign_coords(time=np.datetime64("2025-01-01"))
     assert nominal_radiometer(as_tb_dataset(tb)) == GMI()
     assert nominal_radiometer(as_tb_dataset(without_record(tb))) == GMI(boosted=True)
+
+
+def test_the_second_horn_stands_in_for_a_first_that_is_dead_or_absent():
+    tb = simulate([0, 5], AMSRE())
+    dead = tb.copy().assign_coords(incidence=xr.zeros_like(tb).drop_attrs() + np.arange(14))
+    dead.loc[{"pixel": 1, "channel": "89V"}] = np.nan
+    filled = as_tb_dataset(dead).sel(channel="89V")
+    assert_array_equal(filled.tb, [tb.sel(channel="89V")[0], tb.sel(channel="89VB")[1]])
+    assert_array_equal(filled.incidence, [10, 12])
+    absent = as_tb_dataset(tb.drop_sel(channel=["89V", "89H"])).sel(channel="89H")
+    assert absent.incidence == 54.5
+    assert_array_equal(absent.tb, tb.sel(channel="89HB"))
 
 
 def test_the_command_takes_a_surface_and_prints_its_notes_as_notes(run, retrieve, capsys):
