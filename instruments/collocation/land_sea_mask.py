@@ -73,7 +73,7 @@ def land_mask(
             name: schema.schema_variable(name, samples.dims, values)
             for name, values in variables.items()
         },
-        horizontal_coords(swath, samples.dims),
+        horizontal_coords(swath.drop_vars(variables, errors="ignore"), samples.dims),
     )
 
 
