@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from instruments import PR
+from instruments import PR, Band, Radar
 from microphysics import CloudWater, Exponential, MeltingLayer, Rain, Snow
 from radtran import Atmosphere, Scene
 from surfaces import Ocean
@@ -26,6 +26,7 @@ def radar_dataset(z, name="z_attenuated", **by_ray):
         if values is not None
     }
     coords = {"height": ("gate", GATE_HEIGHTS[: z.shape[-1]], {"units": "m"})}
+    coords["radar_frequency"] = (), 13.8, {"units": "GHz"}
     if z.ndim == 3:
         north, east = np.indices(z.shape[:2]) * 5 / 111.195
         coords |= {"latitude": (dims, north - 5), "longitude": (dims, (east + 359.8) % 360 - 180)}
@@ -36,6 +37,12 @@ def uniform_echo(dbz, top=3000, bottom=0):
     """Return profiles with this reflectivity between two heights in m, and no echo elsewhere."""
     inside = (bottom < GATE_HEIGHTS) & (top > GATE_HEIGHTS)
     return np.where(inside, np.asarray(dbz, float)[..., np.newaxis], -np.inf)
+
+
+def ku_radar(gigahertz, **settings):
+    """Return a radar that differs from PR in its frequency, and in any other `settings`."""
+    band = Band("Ku", f"{gigahertz} GHz", k_squared=0.9255, sensitivity="17 dBZ")
+    return Radar("Mine", [band], scan=PR().scan, orbit=PR().orbit, **settings)
 
 
 def warm_rain_scene(rates, psd):

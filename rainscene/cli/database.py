@@ -8,6 +8,7 @@ import typer
 from rainscene.cli import options
 from rainscene.cli.messages import one_line_messages
 from rainscene.cli.outputs import check_outputs, command_line, write_plot
+from rainscene.cli.simulate import Namelist
 
 _METHODS = "matchups", "kummerow", "viltard", "bampr"
 
@@ -24,8 +25,8 @@ def build(
     instrument: Annotated[
         str | None,
         typer.Option(
-            help="The radiometer: tmi, tmi-boosted, gmi, ssmi or amsre. By default it is "
-            "identified from the input; for scenes it is tmi."
+            help="The radiometer: tmi, tmi-boosted, gmi, gmi-boosted, ssmi or amsre. By default "
+            "it is identified from the input; for scenes it is tmi."
         ),
     ] = None,
     method: Annotated[
@@ -64,6 +65,14 @@ def build(
             "JPEG file."
         ),
     ] = None,
+    radar_frequency: Annotated[
+        str | None,
+        typer.Option(
+            help="For kummerow: the radar's frequency, such as 13.4GHz, if its files do not record "
+            "it. For bampr: the frequency to simulate, in place of that of PR or DPR."
+        ),
+    ] = None,
+    namelist: Namelist = None,
 ) -> None:
     """Build an a priori database from matchups, overpasses or model scenes.
 
@@ -81,10 +90,18 @@ def build(
     for the four BAMPR retrievals and for "retrieve bayesian".
     """
     with one_line_messages():
+        from instruments import Band, Radar
         from radtran import InputError
         from radtran.core import require_choice
         from rainscene.io import measurements, scenes
-        from retrievals import matchup_database, radiation_database, viltard_database
+        from rainscene.io.wrf_namelist import parse_namelist_options
+        from retrievals import (
+            ConsistentBuilder,
+            RadarProfiler,
+            matchup_database,
+            radiation_database,
+            viltard_database,
+        )
         from retrievals.common import pair_overpass_files
 
         all_paths = {"actual": output, "empirical": empirical, "ideal": ideal}
@@ -101,16 +118,25 @@ def build(
             )
         if method in ("matchups", "bampr") and sst:
             raise InputError(f"--sst does not apply to {method}, which takes the SST of its files.")
+        if method in ("matchups", "viltard") and radar_frequency:
+            raise InputError(f"--radar-frequency does not apply to {method}.")
+        if method != "bampr" and namelist:
+            raise InputError(f"--namelist does not apply to {method}; it is for --method bampr.")
         radiometer = options.optional_radiometer(instrument)
+        profiler = RadarProfiler(frequency=radar_frequency)
         if method == "kummerow":
-            _build_consistent(pair_overpass_files(files), radiometer, sst, paths, work, plot)
+            builder = ConsistentBuilder(radiometer, profiler=profiler)
+            _build_consistent(pair_overpass_files(files), builder, sst, paths, work, plot)
         elif method == "bampr":
-            _write_database(radiation_database(map(scenes.open_scene, files), radiometer), output)
+            radar = Radar("Ku", [Band("Ku", radar_frequency)]) if radar_frequency else None
+            settings = parse_namelist_options(namelist or ())
+            opened = (scenes.open_scene(file, namelist=settings) for file in files)
+            _write_database(radiation_database(opened, radiometer, radar), output)
         elif method == "viltard":
             overpasses = pair_overpass_files(files)
             _write_database(viltard_database(overpasses, radiometer, sst=sst), output)
         else:
-            tables = [measurements.open_pixels(file, radiometer) for file in files]
+            tables = [options.read_pixels(file, radiometer) for file in files]
             _write_database(matchup_database(*tables, instrument=radiometer), output)
 
 
@@ -120,7 +146,8 @@ def move(
     ],
     output: options.Output,
     instrument: Annotated[
-        str, typer.Option(help="The new radiometer: tmi, tmi-boosted, gmi, ssmi or amsre.")
+        str,
+        typer.Option(help="The new radiometer: tmi, tmi-boosted, gmi, gmi-boosted, ssmi or amsre."),
     ],
 ) -> None:
     """Transfer a database to another radiometer (Kummerow et al. 2011).
@@ -143,7 +170,7 @@ def move(
 
 def _build_consistent(
     overpasses: list[Any],
-    radiometer: Any,
+    builder: Any,
     sst: str | None,
     paths: dict[str, Path],
     work: Path | None,
@@ -151,11 +178,10 @@ def _build_consistent(
 ) -> None:
     """Build the databases of Kummerow et al. (2011), and write those that `paths` names."""
     from rainscene.cli import summaries
-    from retrievals import ConsistentBuilder
     from retrievals.kummerow2011 import remove_checkpoints
 
     folder = work or Path(f"{paths['actual']}.work")
-    databases = ConsistentBuilder(radiometer).build(overpasses, sst=sst, work=folder, progress=True)
+    databases = builder.build(overpasses, sst=sst, work=folder, progress=True)
     print(summaries.consistency_tables(databases.actual.entries))
     for kind, path in paths.items():
         _write_database(getattr(databases, kind), path)

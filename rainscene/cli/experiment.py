@@ -8,10 +8,14 @@ import typer
 from rainscene.cli import options
 from rainscene.cli.messages import one_line_messages
 from rainscene.cli.outputs import check_outputs, write_plot, write_retrieval
+from rainscene.cli.retrieve_radar import RadarFrequency
 
 
 def experiment(
-    file: Annotated[Path, typer.Argument(help="A granule of TRMM PR or GPM DPR.")],
+    file: Annotated[
+        Path,
+        typer.Argument(help="A granule of TRMM PR or GPM DPR, or a Ku-band radar's saved swath."),
+    ],
     output: options.Output,
     plot: options.Plot = None,
     instrument: Annotated[
@@ -26,6 +30,8 @@ def experiment(
     wind: options.Wind = None,
     freezing_level: options.FreezingLevel = None,
     match_ice: options.MatchIce = False,
+    surface: options.Surface = None,
+    radar_frequency: RadarFrequency = None,
 ) -> None:
     """Test the sensitivity of brightness temperatures to drop size (Viltard et al. 2000).
 
@@ -45,7 +51,8 @@ def experiment(
 
         check_outputs([file, observed], [output], plot)
         radiometer = options.optional_radiometer(instrument)
-        builder = SceneBuilder(sst=sst, wind_speed=wind, match_ice=match_ice)
+        profiler = SceneBuilder().profiler.replace(frequency=radar_frequency)
+        builder = SceneBuilder(profiler, sst=sst, wind_speed=wind, match_ice=match_ice)
         radar_swath = open_granule(file)
         radiometer_swath = None if observed is None else open_granule(observed)
         with prefix_errors_with(file):
@@ -55,6 +62,7 @@ def experiment(
                 instrument=radiometer,
                 builder=builder,
                 freezing_level=freezing_level,
+                surface=surface,
             )
         print(summaries.experiment_tables(result))
         write_retrieval(result, output, "a simulated swath for each DSD, and the tables above")

@@ -9,6 +9,7 @@ import typer
 from rainscene.cli import batches, options
 from rainscene.cli.messages import one_line_messages
 from rainscene.cli.outputs import write_plot, write_retrieval
+from rainscene.cli.retrieve_radar import RadarFrequency
 
 OverpassFiles = Annotated[
     list[Path],
@@ -29,6 +30,7 @@ def bampr_p(
     instrument: options.RadiometerOption = None,
     database: options.DatabaseOption = None,
     sst: options.SstOrMap = None,
+    surface: options.Surface = None,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
 ) -> None:
@@ -41,11 +43,10 @@ def bampr_p(
 
     def job(file: Path, output: Path, plot: Path | None) -> None:
         from rainscene.cli import summaries
-        from rainscene.io import measurements
 
         radiometer = options.optional_radiometer(instrument)
-        observed = measurements.open_pixels(file, radiometer)
-        result = _load_bampr(database, radiometer).passive(observed, sst=sst)
+        observed = options.read_pixels(file, radiometer)
+        result = _load_bampr(database, radiometer).passive(observed, sst=sst, surface=surface)
         _write_profiles(result, output, plot)
         print(summaries.score_tables(result, observed), end="")
 
@@ -59,6 +60,8 @@ def bampr_a(
     plot: options.Plot = None,
     database: options.DatabaseOption = None,
     freezing_level: options.FreezingLevel = None,
+    surface: options.Surface = None,
+    radar_frequency: RadarFrequency = None,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
 ) -> None:
@@ -73,7 +76,9 @@ def bampr_a(
         from rainscene.io import measurements
 
         radar_data = measurements.open_measurements(file)
-        result = _load_bampr(database, None).active(radar_data, freezing_level=freezing_level)
+        result = _load_bampr(database, None, radar_frequency).active(
+            radar_data, freezing_level=freezing_level, surface=surface
+        )
         _write_profiles(result, output, plot)
 
     batches.run_batch(job, files, output, plot, scheduler, workers, [database])
@@ -88,6 +93,8 @@ def bampr_c(
     database: options.DatabaseOption = None,
     sst: options.SstOrMap = None,
     freezing_level: options.FreezingLevel = None,
+    surface: options.Surface = None,
+    radar_frequency: RadarFrequency = None,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
 ) -> None:
@@ -99,8 +106,10 @@ def bampr_c(
     """
 
     def retrieve(radiometer: Any, observed: Any, radar_data: Any) -> Any:
-        bampr = _load_bampr(database, radiometer)
-        return bampr.combined(observed, radar_data, sst=sst, freezing_level=freezing_level)
+        bampr = _load_bampr(database, radiometer, radar_frequency)
+        return bampr.combined(
+            observed, radar_data, sst=sst, freezing_level=freezing_level, surface=surface
+        )
 
     job, overpasses = _overpass_job(retrieve, instrument), _pair_files(files, radar)
     other_inputs = [database, options.sst_map_path(sst)]
@@ -116,6 +125,8 @@ def bampr_b(
     database: options.DatabaseOption = None,
     sst: options.SstOrMap = None,
     freezing_level: options.FreezingLevel = None,
+    surface: options.Surface = None,
+    radar_frequency: RadarFrequency = None,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
 ) -> None:
@@ -128,9 +139,9 @@ def bampr_b(
     """
 
     def retrieve(radiometer: Any, observed: Any, radar_data: Any) -> Any:
-        bampr = _load_bampr(database, radiometer)
-        radar_profiles = bampr.active(radar_data, freezing_level=freezing_level)
-        return bampr.broaden_swath(observed, radar_profiles, sst=sst)
+        bampr = _load_bampr(database, radiometer, radar_frequency)
+        radar_profiles = bampr.active(radar_data, freezing_level=freezing_level, surface=surface)
+        return bampr.broaden_swath(observed, radar_profiles, sst=sst, surface=surface)
 
     job, overpasses = _overpass_job(retrieve, instrument), _pair_files(files, radar)
     other_inputs = [database, options.sst_map_path(sst)]
@@ -145,6 +156,8 @@ def combined_oe(
     instrument: options.RadiometerOption = None,
     sst: options.SstOrMap = None,
     freezing_level: options.FreezingLevel = None,
+    surface: options.Surface = None,
+    radar_frequency: RadarFrequency = None,
     covariance: Annotated[
         bool,
         typer.Option(
@@ -164,13 +177,14 @@ def combined_oe(
     """
 
     def retrieve(radiometer: Any, observed: Any, radar_data: Any) -> Any:
-        from retrievals import CombinedOE
+        from retrievals import CombinedOE, RadarProfiler
 
-        return CombinedOE(radiometer).retrieve(
+        return CombinedOE(radiometer, profiler=RadarProfiler(frequency=radar_frequency)).retrieve(
             observed,
             radar_data,
             sst=sst,
             freezing_level=freezing_level,
+            surface=surface,
             covariance=covariance,
             progress=True,
         )
@@ -180,10 +194,11 @@ def combined_oe(
     batches.run_batch(job, overpasses, output, plot, scheduler, workers, other_inputs)
 
 
-def _load_bampr(database: Path | None, radiometer: Any) -> Any:
-    from retrievals import Bampr
+def _load_bampr(database: Path | None, radiometer: Any, radar_frequency: str | None = None) -> Any:
+    from retrievals import Bampr, RadarProfiler
 
-    return Bampr(options.optional_database(database), radiometer)
+    profiler = RadarProfiler(frequency=radar_frequency)
+    return Bampr(options.optional_database(database), radiometer, profiler=profiler)
 
 
 def _pair_files(files: list[Path], radar: Path | None) -> list[tuple[Path, ...]]:
@@ -207,7 +222,7 @@ def _overpass_job(retrieve: Callable[[Any, Any, Any], Any], instrument: str | No
             radar_data = open_granule(radar_file, *companions)
         else:
             radar_data = measurements.open_measurements(radar_file)
-        observed = measurements.open_pixels(radiometer_file, radiometer)
+        observed = options.read_pixels(radiometer_file, radiometer)
         _write_profiles(retrieve(radiometer, observed, radar_data), output, plot)
 
     return job

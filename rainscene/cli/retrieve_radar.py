@@ -6,7 +6,16 @@ from typing import Annotated, Any
 import typer
 
 from rainscene.cli import batches, options
+from rainscene.cli.messages import print_once
 from rainscene.cli.outputs import write_plot, write_retrieval
+
+RadarFrequency = Annotated[
+    str | None,
+    typer.Option(
+        help="The radar's frequency, from 12 to 15 GHz, for a file that does not record it, such "
+        "as 13.4GHz."
+    ),
+]
 
 
 def radar(
@@ -18,7 +27,8 @@ def radar(
         typer.Option(
             help="The k-Z, R-Z and W-Z power laws: 2a25 (TRMM version 7, the default for PR), dpr "
             "(GPM version 5, the default for DPR), viltard2000 or viltard2006 (Viltard et al. "
-            "2000, 2006), or mie (fitted to rainscene's Mie calculations)."
+            "2000, 2006), or mie (fitted to rainscene's Mie calculations). They are transferred to "
+            "the frequency of any other Ku-band radar."
         ),
     ] = None,
     estimator: Annotated[
@@ -61,6 +71,8 @@ def radar(
         ),
     ] = "constant",
     freezing_level: options.FreezingLevel = None,
+    surface: options.Surface = None,
+    radar_frequency: RadarFrequency = None,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
 ) -> None:
@@ -86,11 +98,16 @@ def radar(
             "rain_types": rain_types,
             "reference": reference,
             "extension": extension,
+            "frequency": radar_frequency,
         }
         profiler = RadarProfiler(relations, **settings)
         measured = measurements.open_measurements(file)
         with prefix_errors_with(file):
-            result = profiler.retrieve(measured, freezing_level=freezing_level, progress=True)
+            result = profiler.retrieve(
+                measured, freezing_level=freezing_level, surface=surface, progress=True
+            )
+        for note in result.attrs.get("comment", "").splitlines():
+            print_once("note", note)
         write_retrieval(result, output, summaries.retrieval_summary(result, "ray"))
         write_plot(plot, "plot_radar_retrieval", result)
 

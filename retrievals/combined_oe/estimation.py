@@ -3,13 +3,19 @@
 import numpy as np
 import xarray as xr
 
-from instruments import DPR, PR, Radiometer
+from instruments import Radiometer
 from radtran.core import Array, ignore_input_warnings, schema
-from retrievals.combined_oe.forward_model import Ancillary, CombinedModel, scene_from_states
+from retrievals.combined_oe.forward_model import (
+    Ancillary,
+    CombinedModel,
+    radiometer_at,
+    scene_from_states,
+)
 from retrievals.combined_oe.measurements import measurement_vector
 from retrievals.combined_oe.state import MAX_RAIN_HEIGHT, prior_from_reflectivity
 from retrievals.common import assumed_atmosphere, layer_reflectivity
 from retrievals.common.assumed_atmosphere import DEFAULT_WIND_SPEED
+from retrievals.common.radar_band import to_reference_k_squared
 from retrievals.estimators.optimal_estimation.driver import StateEstimate, estimate_state
 from retrievals.radar.rays import RadarRays
 
@@ -27,12 +33,12 @@ class CombinedProblem:
     ----------
     profiled : xarray.Dataset
         The result of `RadarProfiler`.
-    radar : xarray.Dataset
-        The radar's data from which it was made.
     radiometer : Radiometer
         The radiometer, with the channels that are used.
     sst : ndarray
         The sea surface temperature of each ray in K, or NaN if it is to follow the freezing level.
+    tb_incidence : ndarray or None
+        The radiometer's incidence (ray, channel) in degrees, if it varies from ray to ray.
 
     Attributes
     ----------
@@ -47,11 +53,11 @@ class CombinedProblem:
     """
 
     def __init__(
-        self, profiled: xr.Dataset, radar: xr.Dataset, radiometer: Radiometer, sst: Array
+        self, profiled: xr.Dataset, radiometer: Radiometer, sst: Array, tb_incidence: Array | None
     ) -> None:
         self.profiled, self.radiometer = profiled, radiometer
         self.rays = rays = RadarRays(profiled)
-        measured = layer_reflectivity.layered_radar_measurements(profiled)
+        measured = layer_reflectivity.layered_radar_measurements(profiled, rays.band)
         self.columns = np.flatnonzero(rays.flatten_to_rays(measured["freezing_level"].notnull()))
         self.ray_ancillary = _ancillary(rays, sst)
         self.ray_wind_speed = rays.values("wind_speed", DEFAULT_WIND_SPEED)
@@ -59,24 +65,34 @@ class CombinedProblem:
         self.is_sea = rays.is_sea()[self.columns]
 
         reflectivity_name = "z_attenuated" if "z_attenuated" in measured else "ze"
-        instrument = DPR("Ku") if rays.is_dpr else PR()
-        self._model = CombinedModel(instrument, reflectivity_name, radiometer, self.ancillary)
+        angles = None if tb_incidence is None else tb_incidence[self.columns]
+        self._model = CombinedModel(
+            rays.band, reflectivity_name, radiometer, self.ancillary, angles
+        )
         self._z = self._select_columns(measured[reflectivity_name].variable)
         pia = rays.flatten_to_rays(measured["pia"])
-        self._pia = np.where(RadarRays(radar).srt_is_lower_bound(), np.nan, pia)[self.columns]
+        self._pia = np.where(rays.srt_is_lower_bound(), np.nan, pia)[self.columns]
+        ze = to_reference_k_squared(profiled)["ze"]
         self._prior = prior_from_reflectivity(
             self._select_columns(
-                layer_reflectivity.layer_mean_reflectivity(profiled["ze"], profiled["height"])
+                layer_reflectivity.layer_mean_reflectivity(ze, profiled["height"], rays.band)
             ),
             self.ancillary.freezing_level,
             rays.values("rain_type")[self.columns] == schema.CONVECTIVE,
             self.ray_wind_speed[self.columns],
+            rays.band,
         )
 
     def solve(self, tb: Array, max_iterations: int, progress: bool) -> StateEstimate:
         """Estimate the state from the radar and `tb` (column, channel), which may be all NaN."""
         measurements = measurement_vector(
-            self._z, self._pia, tb, self.ancillary.freezing_level, self.is_sea, self.radiometer
+            self._z,
+            self._pia,
+            tb,
+            self.ancillary.freezing_level,
+            self.is_sea,
+            self.rays.band,
+            self.radiometer,
         )
         with ignore_input_warnings():  # trial states may leave the ranges of the physical models
             return estimate_state(
@@ -96,7 +112,9 @@ class CombinedProblem:
             return np.empty((0, len(self.radiometer.channels)))
         with ignore_input_warnings():
             scene = scene_from_states(states, self.ancillary)
-            return scene.brightness_temperature(self.radiometer).values
+            return scene.brightness_temperature(
+                radiometer_at(self.radiometer, self._model.tb_incidence)
+            ).values
 
     def _select_columns(self, by_layer: xr.Variable) -> Array:
         values = by_layer.transpose(*self.rays.dims, ...).values
@@ -108,9 +126,11 @@ def _ancillary(rays: RadarRays, sst: Array) -> Ancillary:
     freezing_level = rays.values("freezing_level", 0).clip(-1000, MAX_RAIN_HEIGHT)
     terrain = rays.values("surface_height", 0).clip(0, MAX_RAIN_HEIGHT)
     sst = np.where(np.isnan(sst), assumed_atmosphere.sst_from_freezing_level(freezing_level), sst)
+    ground = np.where(rays.is_sea(), 0, terrain)
+    level = np.where(rays.is_frozen(), np.minimum(freezing_level, ground), freezing_level)
     return Ancillary(
-        freezing_level,
-        np.where(rays.is_sea(), 0, terrain),
+        assumed_atmosphere.freezing_level_of_air(level, ground, rays.values("air_temperature")),
+        ground,
         sst.clip(*_SST_RANGE),
-        rays.values("incidence", 0),
+        rays.incidence(),
     )

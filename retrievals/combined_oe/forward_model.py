@@ -13,9 +13,9 @@ from radtran import Scene
 from radtran.core import Array
 from retrievals.combined_oe.state import CLOUD, GRAUPEL, ICE, ICE_N0, N0, RAIN, VAPOR, WIND
 from retrievals.common import assumed_atmosphere
-from retrievals.common.layer_reflectivity import LAYER_FLOOR_DBZ
 from retrievals.common.layers import EDGES, MIDDLES
 from retrievals.common.profiles import SceneAssumptions, make_profiles
+from retrievals.common.radar_band import RadarBand
 from retrievals.common.scene_assembly import scene_from_profiles
 from retrievals.common.storm_database import DATABASE_OCEAN
 
@@ -33,13 +33,14 @@ _COLUMN = "column"
 _SPECIES = "rain", "snow", "graupel", "cloud_water"
 _HYDROMETEOR_PARAMETERS = *_SPECIES, "rain.psd.n0", "snow.psd.n0", "graupel.psd.n0"
 _ATMOSPHERE_PARAMETERS = *_HYDROMETEOR_PARAMETERS, "vapor_density"
+_LOWEST_HEIGHT = -1000.0  # m; no species accepts a bottom or a top below this
 _FLOOR_SOFTNESS = 2.0  # dB, over which a simulated echo merges into the floor
 
 
 class Ancillary(NamedTuple):
     """The properties of each column that are taken as known, and are not retrieved."""
 
-    freezing_level: Array  # m
+    freezing_level: Array  # m; under the ground in a wholly frozen column
     surface_height: Array  # m
     sst: Array  # K
     incidence: Array  # degrees, of the radar
@@ -94,7 +95,7 @@ def profiles_from_states(
         ancillary.edges.T, ancillary.sst, ancillary.freezing_level, humidity
     )
     contents = species_contents(states, ancillary)
-    freezing_level = variable(ancillary.freezing_level, "m")
+    freezing_level = variable(ancillary.freezing_level.clip(_LOWEST_HEIGHT), "m")
     ice_n0 = variable(np.exp(states[:, ICE_N0]), "m-4")
     variables = {
         "height_edge": variable(air.height_edge.T, "m", "edge"),
@@ -123,13 +124,23 @@ def scene_from_states(
     return scene_from_profiles(profiles_from_states(states, ancillary, sizes, coords), _ASSUMPTIONS)
 
 
+def radiometer_at(radiometer: Radiometer, incidence: Array | None) -> Radiometer:
+    """Return the radiometer at an `incidence` (column, channel) in degrees, or as it is."""
+    if incidence is None:
+        return radiometer
+    names = {"channel": [channel.name for channel in radiometer.channels]}
+    angles = xr.DataArray(incidence, names, (_COLUMN, "channel"), attrs={"units": "degree"})
+    return radiometer.replace(incidence=angles)
+
+
 class CombinedModel(NamedTuple):
     """The forward model of Z by layer, the PIA of the hydrometeors alone, and Tb."""
 
-    radar: Radar
+    band: RadarBand
     reflectivity_name: Any  # "z_attenuated", or "ze" for a file that has only that
     radiometer: Radiometer
     ancillary: Ancillary  # of all the columns
+    tb_incidence: Array | None  # degrees (column, channel), if it is not the radiometer's own
     simulates_tb: bool = True  # if not, Tb and its Jacobian are left at 0
 
     def linearize(self, pixels: np.ndarray, state: Array) -> tuple[Array, Array]:
@@ -137,11 +148,16 @@ class CombinedModel(NamedTuple):
         ancillary = self.ancillary.select(pixels)
         scene = scene_from_states(state, ancillary)
         incidence = xr.DataArray(ancillary.incidence, dims=_COLUMN, attrs={"units": "degree"})
-        radar = self.radar.replace(incidence=incidence)
-        z, z_jacobian = _linearize_reflectivity(scene, radar, self.reflectivity_name, state)
+        radar = self.band.radar().replace(incidence=incidence)
+        z, z_jacobian = _linearize_reflectivity(
+            scene, radar, self.reflectivity_name, self.band.floor, state
+        )
         pia, pia_jacobian = _linearize_pia(scene, radar, state)
         if self.simulates_tb:
-            jacobian = scene.jacobian(self.radiometer, [*_ATMOSPHERE_PARAMETERS, "wind_speed"])
+            angles = None if self.tb_incidence is None else self.tb_incidence[pixels]
+            jacobian = scene.jacobian(
+                radiometer_at(self.radiometer, angles), [*_ATMOSPHERE_PARAMETERS, "wind_speed"]
+            )
             tb, tb_jacobian = _chain_rule(jacobian, scene, state)
         else:
             tb = np.zeros((len(state), len(self.radiometer.channels)))
@@ -150,13 +166,13 @@ class CombinedModel(NamedTuple):
 
 
 def _linearize_reflectivity(
-    scene: Scene, radar: Radar, name: Any, states: Array
+    scene: Scene, radar: Radar, name: Any, floor: float, states: Array
 ) -> tuple[Array, Array]:
     """Return Z by layer in dBZ and its Jacobian, with a smoothed form of the measured Z's floor."""
     jacobian = scene.jacobian(radar, _ATMOSPHERE_PARAMETERS, of=name, gates="layers")
     z, z_jacobian = _chain_rule(jacobian, scene, states)
-    excess = (np.nan_to_num(z, neginf=-100) - LAYER_FLOOR_DBZ) / _FLOOR_SOFTNESS
-    floored = LAYER_FLOOR_DBZ + _FLOOR_SOFTNESS * np.logaddexp(excess, 0)
+    excess = (np.nan_to_num(z, neginf=-100) - floor) / _FLOOR_SOFTNESS
+    floored = floor + _FLOOR_SOFTNESS * np.logaddexp(excess, 0)
     return floored, z_jacobian * expit(excess)[..., np.newaxis]
 
 

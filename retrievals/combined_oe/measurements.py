@@ -8,6 +8,7 @@ from radtran.core import Array
 from retrievals.combined_oe.state import BRIGHT_BAND_MARGINS
 from retrievals.common import layer_reflectivity, tb_errors
 from retrievals.common.layers import EDGES, MIDDLES
+from retrievals.common.radar_band import RadarBand
 from retrievals.estimators.optimal_estimation.problem import Measurements
 
 _Z_STD, _WEAK_ECHO_STD, _MELTING_LAYER_STD = 1.5, 4.0, 6.0  # dB
@@ -21,6 +22,7 @@ def measurement_vector(
     tb: Array,
     freezing_level: Array,
     is_sea: np.ndarray,
+    band: RadarBand,
     radiometer: Radiometer,
 ) -> Measurements:
     """Join the measurements in the order of the forward model, and assign their errors.
@@ -37,6 +39,8 @@ def measurement_vector(
         The brightness temperatures (column, channel), in K.
     freezing_level, is_sea : ndarray
         The height of 0 °C in each column, in m, and whether the column is over the sea.
+    band : RadarBand
+        The band of the radar, whose threshold tells weak echoes from strong ones.
     radiometer : Radiometer
         The radiometer whose channels `tb` has.
 
@@ -47,7 +51,7 @@ def measurement_vector(
     """
     level, (below, above) = np.c_[freezing_level], BRIGHT_BAND_MARGINS
     is_melting = (EDGES[1:] > level - below) & (EDGES[:-1] < level + above)
-    z_std = np.where(z > layer_reflectivity.GATE_THRESHOLD_DBZ, _Z_STD, _WEAK_ECHO_STD)
+    z_std = np.where(z > band.certain_echo, _Z_STD, _WEAK_ECHO_STD)
     z_std = np.where(is_melting, _MELTING_LAYER_STD, z_std)
     srt_std = np.where(is_sea, layer_reflectivity.SRT_ERROR_DB, _LAND_SRT_STD)
     pia_std = np.hypot(srt_std, _PIA_RELATIVE_STD * pia)

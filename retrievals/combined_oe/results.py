@@ -15,6 +15,7 @@ from retrievals.common import water_contents
 from retrievals.common.layers import EDGES
 from retrievals.estimators.optimal_estimation.driver import COVARIANCE_DIMS, StateEstimate
 from retrievals.radar.rays import RadarRays
+from retrievals.radar.results import RAY_CONDITIONS
 
 _RELATIVE_STEP = 0.01  # of the rain content, for the derivative of the rain rate
 
@@ -43,7 +44,7 @@ def combined_dataset(
     simulated_tb = problem.simulate_tb(states)
     for name, values in (("tb", simulated_tb), ("tb_residual", tb - simulated_tb)):
         variables[name] = schema_variable(name, (*rays.dims, "channel"), on_all_rays(values))
-    variables["freezing_level"] = profiled["freezing_level"].variable
+    variables |= {name: profiled[name].variable for name in RAY_CONDITIONS}
     coords = {k: v for k, v in profiled.coords.variables.items() if "gate" not in v.dims}
     column_flags = estimate.quality | Quality.FALLBACK * np.isnan(tb).all(axis=1)
     coords["height"] = water_contents.LAYER_HEIGHT
@@ -87,7 +88,8 @@ def derived_quantities(states: Array, covariance: Array, ancillary: Ancillary) -
         add(water_contents.WATER_PATH_NAMES[name], mass.sum(axis=1), gradient.sum(axis=1))
 
     n0, identity = np.exp(states[:, N0]), np.eye(states.shape[1])
-    add("n0", n0, np.outer(n0, identity[N0]))
+    n0_of_rain = np.where(liquid_km.any(axis=1), n0, np.nan)
+    add("n0", n0_of_rain, np.outer(n0_of_rain, identity[N0]))
     lowest_layer = (layer_km > 0).argmax(axis=1)
     lowest_cells = np.arange(len(states)), lowest_layer
     rate, exponent = _rain_rate_and_exponent(contents["rain"][lowest_cells], n0)

@@ -20,9 +20,11 @@ from retrievals.combined_oe.footprints import tb_from_footprints
 from retrievals.combined_oe.results import combined_dataset
 from retrievals.common import pseudo_measurements, tb_errors
 from retrievals.common.chunked import load_if_chunked
-from retrievals.common.observations import observing_radiometer
-from retrievals.common.sst import SstSource, sst_at_pixels
-from retrievals.estimators.tb_dataset import as_tb_dataset
+from retrievals.common.observations import incidence_notes, observing_radiometer
+from retrievals.common.sst import SstSource, sst_at_pixels, with_sst_notes
+from retrievals.common.surface_type import SurfaceSource, is_open_ocean, state_surface
+from retrievals.estimators import viewing
+from retrievals.estimators.tb_dataset import as_tb_dataset, record_notes
 from retrievals.radar.profiler import RadarProfiler
 from retrievals.radar.rays import RadarRays
 
@@ -66,6 +68,7 @@ class CombinedOE:
         require_kind("profiler", self.profiler, RadarProfiler, "RadarProfiler()")
         require_count("max_iterations", self.max_iterations)
 
+    @with_sst_notes
     def retrieve(
         self,
         observed: xr.Dataset | xr.DataArray,
@@ -73,13 +76,14 @@ class CombinedOE:
         *,
         sst: SstSource = None,
         freezing_level: Quantity | None = None,
+        surface: SurfaceSource = None,
         covariance: bool = True,
         progress: bool = False,
     ) -> xr.Dataset:
         """Retrieve the profiles of every ray, with their uncertainties.
 
-        A ray without Tb, as over land, is retrieved from the radar alone, and is flagged as a
-        fallback.
+        A ray without Tb, as over land or sea ice, is retrieved from the radar alone, and is
+        flagged as a fallback.
 
         Parameters
         ----------
@@ -93,6 +97,8 @@ class CombinedOE:
             that of the files, or else it follows from the freezing level.
         freezing_level : str or Quantity or xarray.DataArray, optional
             The height of 0 °C above sea level, in place of the radar file's.
+        surface : str, optional
+            The surface type under both instruments, such as "ocean", in place of the data's own.
         covariance : bool
             Whether to include the posterior covariance of the state, which takes 3.6 kB a ray.
         progress : bool
@@ -106,21 +112,28 @@ class CombinedOE:
             (mm h⁻¹) and ``n0`` (m⁻⁴). Each of these has a standard deviation ``<name>_std``. The
             fit is described by the simulated ``tb`` and by ``tb_residual`` (K, by channel),
             ``chi_squared``, ``degrees_of_freedom``, ``iterations`` and ``quality``. It also holds
-            ``freezing_level`` (m), and ``covariance`` along `state` and `other_state`.
+            the profiler's ``freezing_level`` (m), ``freezing_level_source`` and ``surface_type``,
+            and ``covariance`` along `state` and `other_state`.
 
         Warns
         -----
         InputWarning
             If there are Tb, but none at any raining ray over the sea.
         """
-        observed = load_if_chunked(as_tb_dataset(observed, self.instrument))
+        observed = load_if_chunked(state_surface(as_tb_dataset(observed, self.instrument), surface))
         radiometer = observing_radiometer(observed, self.instrument)
         radiometer = radiometer.select(*tb_errors.tmi_equivalent_channels(radiometer))
-        radar = load_if_chunked(radar)
-        profiled = self.profiler.retrieve(radar, freezing_level=freezing_level)
+        profiled = self.profiler.retrieve(
+            load_if_chunked(radar), freezing_level=freezing_level, surface=surface
+        )
+        observed = pseudo_measurements.add_radar_surface(observed, profiled)
         sst_by_ray = _sst_at_rays(observed, profiled, sst)
-        problem = CombinedProblem(profiled, radar, radiometer, sst_by_ray)
-        if pseudo_measurements.share_columns(observed, profiled):
+        is_shared = pseudo_measurements.share_columns(observed, profiled)
+        incidence = (
+            _incidence_on_rays(observed, RadarRays(profiled), radiometer) if is_shared else None
+        )
+        problem = CombinedProblem(profiled, radiometer, sst_by_ray, incidence)
+        if is_shared:
             tb = _tb_on_rays(observed, problem.rays, radiometer)[problem.columns]
         else:
             tb = tb_from_footprints(observed, problem, self.max_iterations, progress)
@@ -130,6 +143,12 @@ class CombinedOE:
         estimate = problem.solve(tb, self.max_iterations, progress)
         result = combined_dataset(problem, estimate, tb, covariance)
         attrs = {key: profiled.attrs[key] for key in OVERPASS_ATTRIBUTES if key in profiled.attrs}
+        notes = [*profiled.attrs.get("comment", "").splitlines(), *record_notes(observed)]
+        notes += incidence_notes(observed, viewing.radiometer_incidence(radiometer))
+        if np.isnan(sst_by_ray[problem.columns]).any():
+            notes.append("Where no SST was given, it is estimated from the freezing level.")
+        if notes:
+            attrs["comment"] = "\n".join(notes)
         title = f"Profiles from {attrs.get('sensor', 'a radar')} and {radiometer.name}"
         return result.assign_attrs(attrs, title=title, product="combined-oe", retrieval=repr(self))
 
@@ -150,8 +169,24 @@ def _sst_at_rays(observed: xr.Dataset, profiled: xr.Dataset, sst: SstSource) -> 
     return np.where(is_climatology, np.nan, temperature)
 
 
+def _incidence_on_rays(
+    observed: xr.Dataset, rays: RadarRays, radiometer: Radiometer
+) -> Array | None:
+    """Return the incidence (ray, channel) of Tb on the radar's rays, or None if it is uniform."""
+    angles = viewing.radiometer_incidence(radiometer)
+    offset = viewing.incidence_offset(observed, angles)
+    if offset is None or viewing.largest_offset(offset) <= viewing.NEGLIGIBLE_OFFSET:
+        return None
+    by_ray = offset.sel(channel=list(angles)).variable.set_dims(
+        {**rays.sizes, "channel": len(angles)}
+    )
+    return (np.nan_to_num(by_ray.values.reshape(rays.count, -1)) + list(angles.values())).clip(0)
+
+
 def _tb_on_rays(observed: xr.Dataset, rays: RadarRays, radiometer: Radiometer) -> Array:
     """Return the Tb (ray, channel) of observations that lie on the radar's own rays."""
     names = [channel.name for channel in radiometer.channels]
-    tb = observed["tb"].sel(channel=names).transpose(*rays.dims, "channel").values
-    return tb.reshape(rays.count, -1)
+    tb = observed["tb"].sel(channel=names).variable
+    if "surface_type" in observed.variables:
+        tb = tb.where(xr.Variable(tb.dims[:-1], is_open_ocean(observed).reshape(tb.shape[:-1])))
+    return tb.transpose(*rays.dims, "channel").values.reshape(rays.count, -1)

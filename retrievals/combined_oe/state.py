@@ -11,8 +11,8 @@ from scipy.linalg import block_diag
 
 from radtran.core import Array
 from retrievals.common import layers
-from retrievals.common.layer_reflectivity import LAYER_FLOOR_DBZ
 from retrievals.common.layers import EDGES, MIDDLES
+from retrievals.common.radar_band import NOMINAL_THRESHOLD, RadarBand
 from retrievals.estimators.optimal_estimation.problem import StatePrior
 
 MAX_RAIN_HEIGHT = 6000.0  # m
@@ -32,7 +32,7 @@ PRIOR_STD = np.r_[np.full(ICE.stop, 1.2), 0.9, 0.8, 1.0, 0.8, 0.1, 3.5]
 _CORRELATION_LENGTH = 2500.0  # m, between the contents of layers
 _MAX_DEPARTURE = 4.0  # standard deviations from the a priori mean
 _MAX_CONTENT, _MAX_WIND_SPEED = 15.0, 40.0  # g m-3, m s-1
-_UNDETECTED_CONTENT = 0.02  # g m-3, in a layer without an echo
+_UNDETECTED_CONTENT = 0.02  # g m-3, in a layer without an echo, at the nominal threshold
 _UNDETECTED_SCALE_HEIGHT = 2000.0  # m, over which that content decays above the storm top
 
 
@@ -43,7 +43,7 @@ def prior_correlation() -> Array:
 
 
 def prior_from_reflectivity(
-    ze: Array, freezing_level: Array, is_convective: np.ndarray, wind_speed: Array
+    ze: Array, freezing_level: Array, is_convective: np.ndarray, wind_speed: Array, band: RadarBand
 ) -> StatePrior:
     """Return the prior, centred on the contents that standard W–Z laws give for the corrected Z.
 
@@ -60,16 +60,19 @@ def prior_from_reflectivity(
         Whether each column is convective, which favours graupel over snow.
     wind_speed : ndarray
         The a priori wind speed, in m s⁻¹.
+    band : RadarBand
+        The radar's band, whose threshold limits the content of a layer without an echo.
 
     Returns
     -------
     StatePrior
         The a priori distribution and the bounds of the state.
     """
-    has_echo = ze > LAYER_FLOOR_DBZ
+    has_echo = ze > band.floor + 1e-9
     storm_top = np.where(has_echo, MIDDLES, 0).max(axis=1, keepdims=True)
     above_top = np.maximum(MIDDLES - storm_top, 0)
     undetected = np.log(_UNDETECTED_CONTENT) - above_top / _UNDETECTED_SCALE_HEIGHT
+    undetected += (band.threshold - NOMINAL_THRESHOLD) * np.log(10) / 20  # W goes as √Z
     undetected = np.where(np.isnan(ze), np.nan, undetected)
     log_z, height = ze * np.log(10) / 10, np.broadcast_to(MIDDLES, ze.shape)
     rain = np.where(has_echo, np.log(0.0034) + 4 / 7 * log_z, undetected)  # Marshall–Palmer

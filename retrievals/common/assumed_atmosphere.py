@@ -12,6 +12,7 @@ from radtran.gas import humidity
 
 DEFAULT_WIND_SPEED = 7.0  # m s-1
 LAPSE_RATE = 0.006  # K m-1, as in TRMM's radar algorithm
+_GROUND_TOLERANCE = 1.0  # m
 _TROPOPAUSE_TEMPERATURE = 200.0  # K
 _SEA_LEVEL_PRESSURE = 101_000.0  # Pa
 # Latitudes in degrees, and rough annual means of the freezing level there in m.
@@ -31,6 +32,32 @@ def sst_from_freezing_level(freezing_level: Array) -> Array:
     return np.clip(FREEZING + 1 + 0.0055 * freezing_level, 272, 304)
 
 
+def is_wholly_frozen(freezing_level: Array, surface_height: Array) -> np.ndarray:
+    """Return whether the freezing level is at or below the ground, or sea level if that is higher.
+
+    A radar's heights refer to the ellipsoid, so it may put the sea up to 100 m below zero.
+    """
+    return freezing_level <= np.maximum(surface_height, 0) + _GROUND_TOLERANCE
+
+
+def freezing_level_under_ground(surface_height: Array, air_temperature: Array) -> Array:
+    """Return the height in m at which the air of a wholly frozen column would reach 0 °C.
+
+    It is extrapolated downward at `LAPSE_RATE` from the `air_temperature` at the ground, in K. That
+    is taken to be just below freezing where it is NaN, or warmer.
+    """
+    return surface_height - np.fmax((FREEZING - air_temperature) / LAPSE_RATE, _GROUND_TOLERANCE)
+
+
+def freezing_level_of_air(
+    freezing_level: Array, surface_height: Array, air_temperature: Array
+) -> Array:
+    """Return the freezing level for `assumed_air`, which is under the ground in a frozen column."""
+    under_ground = freezing_level_under_ground(surface_height, air_temperature)
+    is_frozen = is_wholly_frozen(freezing_level, surface_height)
+    return np.where(is_frozen, np.minimum(freezing_level, under_ground), freezing_level)
+
+
 def assumed_air(
     edges: Array, sst: Array, freezing_level: Array, relative_humidity: Array | float
 ) -> Air:
@@ -38,7 +65,7 @@ def assumed_air(
 
     The temperature is linear in height from the sea to the freezing level, or to 1 km if that is
     higher. Above, it falls at `LAPSE_RATE` along the line through 0 °C at the freezing level, down
-    to 200 K.
+    to 200 K. If the freezing level is under the ground, that line holds down to the surface.
 
     Parameters
     ----------
@@ -58,6 +85,7 @@ def assumed_air(
     """
     lapse_line = FREEZING - LAPSE_RATE * (edges - freezing_level)
     surface_excess = sst - (FREEZING + LAPSE_RATE * freezing_level)
+    surface_excess = np.where(freezing_level < edges[0], 0 * surface_excess, surface_excess)
     taper = np.clip(1 - edges / np.maximum(freezing_level, 1000), 0, 1)
     temperature = np.maximum(lapse_line + surface_excess * taper, _TROPOPAUSE_TEMPERATURE)
     scale_height = humidity.scale_height(temperature[0], 0.01)

@@ -11,6 +11,7 @@ from radtran.core import Array, block_slices, schema_variable
 from retrievals.common import assumed_atmosphere, cloud_database, layers
 from retrievals.common.columns import layer_variable
 from retrievals.common.melting_layer import melting_layer_span
+from retrievals.common.radar_band import NOMINAL_THRESHOLD, RadarBand, to_reference_k_squared
 from retrievals.estimators.bayesian.estimator import BayesianEstimator
 from retrievals.estimators.bayesian.likelihood import ErrorModel, GaussianError, RelativeError
 from retrievals.estimators.database import Database
@@ -59,8 +60,10 @@ def layer_observations(radar: xr.Dataset, surface_height: Array, match_ice: bool
     xarray.Dataset
         On (column, layer): ``rain`` (g m⁻³), its weight ``eta``, and ``ze`` (dBZ), which is NaN
         except in the ice. On (column,): ``freezing_level`` (m). The rain is continued upward from
-        500 m below the bright band, or without one from 250 m below the freezing level.
+        500 m below the bright band, or without one from 250 m below the freezing level. A wholly
+        frozen column has none.
     """
+    radar = to_reference_k_squared(radar)
     freezing_level = radar["freezing_level"].values
     bright_band_height = radar["bright_band_height"].values
     middle, half_depth = melting_layer_span(freezing_level, bright_band_height)
@@ -76,6 +79,7 @@ def layer_observations(radar: xr.Dataset, surface_height: Array, match_ice: bool
         content = layers.extend_upward(content, height, rain_top[block])
         rain[block] = layers.cressman_filter(content, height)
         ze[block] = layers.cressman_filter_dbz(gate_ze, height)
+    rain[assumed_atmosphere.is_wholly_frozen(freezing_level, surface_height)] = 0
     eta = layer_weights(surface_height, rain_top)
     uses_ze = layers.EDGES[:-1] >= (middle + half_depth / 2)[:, np.newaxis]
     uses_ze &= match_ice | ~eta.any(axis=1, keepdims=True)  # without rain, only Ze can be matched
@@ -90,7 +94,11 @@ def layer_observations(radar: xr.Dataset, surface_height: Array, match_ice: bool
 
 
 def complete_profiles(
-    observations: xr.Dataset, database: Database | None, sigma: float, mode: bool = False
+    observations: xr.Dataset,
+    database: Database | None,
+    sigma: float,
+    band: RadarBand,
+    mode: bool = False,
 ) -> xr.Dataset:
     """Estimate the ice, cloud and vapour of each column by Viltard et al. (2000), Eqs. 3.6–3.7.
 
@@ -106,6 +114,8 @@ def complete_profiles(
         sea surface temperature that suits its freezing level.
     sigma : float
         The σ of Eq. 3.6.
+    band : RadarBand
+        The radar's band. Reflectivities below its floor, or below the database's, count as equal.
     mode : bool, optional
         Give the single best profile too, in variables whose names end in ``_mode``.
 
@@ -115,8 +125,9 @@ def complete_profiles(
         The result of `BayesianEstimator.estimate`, with the weighted means (column, layer) of
         ``rain`` and of each of `cloud_database.COMPLETED_VARIABLES`.
     """
+    floor = band._replace(threshold=max(band.threshold, NOMINAL_THRESHOLD)).floor
     if database is not None:
-        return _estimate(observations, database, sigma, mode)
+        return _estimate(observations, database, sigma, floor, mode)
     sst = assumed_atmosphere.sst_from_freezing_level(observations["freezing_level"].values)
     storm_ssts = cloud_database.SYNTHETIC_SSTS
     nearest = storm_ssts[abs(sst[:, np.newaxis] - storm_ssts).argmin(axis=1)]
@@ -124,16 +135,18 @@ def complete_profiles(
     estimates = []
     for group in groups:
         storms = cloud_database.synthetic_profile_database(int(nearest[group[0]]))
-        estimates.append(_estimate(observations.isel(column=group), storms, sigma, mode))
+        estimates.append(_estimate(observations.isel(column=group), storms, sigma, floor, mode))
     original_order = np.argsort(np.concatenate(groups))
     return xr.concat(estimates, "column").isel(column=original_order)
 
 
-def _estimate(observations: xr.Dataset, database: Database, sigma: float, mode: bool) -> xr.Dataset:
+def _estimate(
+    observations: xr.Dataset, database: Database, sigma: float, floor: float, mode: bool
+) -> xr.Dataset:
     errors: list[ErrorModel] = [
         RelativeError("rain", sigma, observations["eta"]),
         GaussianError("freezing_level", _FREEZING_LEVEL_ERROR_STD),
-        GaussianError("ze", _ZE_ERROR_STD, floor=f"{cloud_database.MIN_DETECTABLE_ZE - 3} dBZ"),
+        GaussianError("ze", _ZE_ERROR_STD, floor=f"{floor} dBZ"),
     ]
     names = ["rain", *cloud_database.COMPLETED_VARIABLES]
     return BayesianEstimator(database, errors).estimate(observations, names, mode=mode)

@@ -1,6 +1,5 @@
 """Databases of cloud profiles, which supply the ice, cloud and vapour around a radar's rain."""
 
-import functools
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,16 +8,16 @@ import xarray as xr
 from instruments import PR
 from microphysics import CloudIce, CloudWater, Graupel, Hail, Rain, Snow, Storm
 from radtran import InputError, Scene
-from radtran.core import FREEZING, Array, Layout, require_kind, schema_variable
+from radtran.core import FREEZING, Array, Layout, computed_once, require_kind, schema_variable
 from radtran.gas import humidity
 from retrievals.common import layers
 from retrievals.common.assumed_atmosphere import LAPSE_RATE
 from retrievals.common.columns import layer_variable
 from retrievals.common.melting_layer import MELTING_DEPTH
+from retrievals.common.radar_band import NOMINAL_THRESHOLD
 from retrievals.estimators.database import ENTRY, Database
 from surfaces import Specular
 
-MIN_DETECTABLE_ZE = 15.0  # dBZ
 # What a database adds to the radar's rain.
 COMPLETED_VARIABLES = "cloud_water", "cloud_ice", "snow", "graupel", "relative_humidity"
 SYNTHETIC_SSTS = np.arange(276, 305, 2)  # K; each has its own synthetic storms
@@ -77,11 +76,11 @@ def profile_database(*scenes: Scene) -> Database:
         require_kind("scenes", scene, Scene, 'open_scene("wrfout.nc")')
     entries = xr.concat([_entries(scene) for scene in scenes], ENTRY)
     if not entries.sizes[ENTRY]:
-        raise InputError(f"No column of these scenes has an echo of {MIN_DETECTABLE_ZE:g} dBZ.")
+        raise InputError(f"No column of these scenes has an echo of {NOMINAL_THRESHOLD:g} dBZ.")
     return Database(entries)
 
 
-@functools.cache
+@computed_once()
 def synthetic_profile_database(sst: int) -> Database:
     """Return the `profile_database` of synthetic storms over a sea of temperature `sst`, in K."""
     return profile_database(*_synthetic_storms(sst))
@@ -109,8 +108,8 @@ def _entries(scene: Scene) -> xr.Dataset:
         return broadcast.values.reshape(-1, air.layer_count)[:, upward]
 
     ze = flatten(scene.reflectivity(PR(), gates="layers")["ze"])
-    has_echo = (ze >= MIN_DETECTABLE_ZE).any(axis=1) & ~np.isnan(ze).any(axis=1)
-    ze = np.where(ze >= MIN_DETECTABLE_ZE, ze, -np.inf)[has_echo]
+    has_echo = (ze >= NOMINAL_THRESHOLD).any(axis=1) & ~np.isnan(ze).any(axis=1)
+    ze = np.where(ze >= NOMINAL_THRESHOLD, ze, -np.inf)[has_echo]
     height, thickness, temperature, vapor_density = (
         flatten(array)[has_echo]
         for array in (air.height, air.thickness, air.temperature, air.vapor_density)

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,7 +13,7 @@ import xarray as xr
 from instruments import PR, Orbit, Radiometer, collocate, open_granule
 from microphysics import Storm
 from radtran import InputError, Scene, WindRangeWarning
-from radtran.core import ignore_warnings, warn
+from radtran.core import ignore_input_warnings, ignore_warnings, warn
 
 File = str | os.PathLike[str]
 Source = xr.Dataset | File | Sequence[File]  # several files are a granule and its companions
@@ -39,7 +38,7 @@ def pair_overpass_files(files: Iterable[File]) -> list[Overpass]:
     for file in sorted({os.fspath(file) for file in files}):
         with (
             skip_bad_files(file),
-            warnings.catch_warnings(action="ignore"),
+            ignore_input_warnings(),
             open_granule(file) as swath,
         ):
             roles[_swath_role(swath)].append(file)

@@ -5,21 +5,27 @@ measurements cannot be paired directly. Di Michele et al. (2003), sections 3.2.1
 retrieved profiles instead, height by height.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from instruments import collocate, tilt
 from radtran import InputError, NoOverlapWarning, units
-from radtran.core import CONTENT, RAIN_RATE, ignore_warnings
-from retrievals.common import layers
+from radtran.core import CONTENT, HEIGHT, RAIN_RATE, ignore_warnings, schema, schema_variable
+from retrievals.common import layers, surface_type
+from retrievals.common.assumed_atmosphere import is_wholly_frozen
 from retrievals.common.columns import layer_variable
 from retrievals.common.overpasses import MIN_RADAR_COVERAGE
 from retrievals.common.water_contents import ICE_SPECIES, LAYER_HEIGHT
 from retrievals.estimators.bayesian.likelihood import GaussianError
+from retrievals.estimators.tb_dataset import pixel_sizes
 
 # The relative error of a beam's mean, when it stands for that of a narrower or a tilted beam.
 _BEAM_MISMATCH_ERROR = 0.5
 _ERROR_FLOORS = {"g m-3": 0.03, "mm h-1": 0.2}
+_MAX_ICE_FRACTION = 0.01  # of a footprint that still counts as open sea
+_LEVEL = replace(HEIGHT, low=-10_000)
 _MELTING_MARGIN = 500  # m below the freezing level; above that, the water is not all rain
 
 
@@ -33,6 +39,35 @@ def share_columns(observed: xr.Dataset, radar: xr.Dataset) -> bool:
         return False
     shared = {"latitude", "longitude", *pixels.dims} & set(pixels.coords) & set(rays.coords)
     return all(pixels[name].variable.equals(rays[name].variable) for name in shared)
+
+
+def add_radar_surface(observed: xr.Dataset, radar: xr.Dataset) -> xr.Dataset:
+    """Give a radiometer's pixels what the result of a radar's retrieval knows of their surface.
+
+    Sea ice in a pixel's widest footprint makes it sea ice. On shared columns, the radar's types
+    also stand in for any that the radiometer lacks.
+    """
+    if "surface_type" not in radar or "surface_rain" not in radar:
+        return observed
+    pixels = pixel_sizes(observed)
+    radar_types = radar["surface_type"].broadcast_like(radar["surface_rain"])
+    is_ice = (radar_types == schema.SEA_ICE).drop_attrs(deep=False)
+    if share_columns(observed, radar):
+        if "surface_type" not in observed.variables and (radar_types >= 0).all():
+            return observed.assign(surface_type=radar_types.variable)
+    elif is_ice.any():
+        with ignore_warnings(NoOverlapWarning):
+            if "footprint_width" in observed.coords and "frequency" in observed.coords:
+                widest = str(observed["frequency"].idxmin().values)
+                is_ice = collocate(is_ice, observed, channel=widest) > _MAX_ICE_FRACTION
+            else:
+                is_ice = collocate(is_ice, observed, "nearest") > 0
+    if not is_ice.any():
+        return observed
+    types = surface_type.classify_surface(observed).reshape(tuple(pixels.values()))
+    is_ice_pixel = is_ice.variable.set_dims(pixels).values & (types == schema.OCEAN)
+    types = np.where(is_ice_pixel, schema.SEA_ICE, types).astype(np.int8)
+    return observed.assign(surface_type=schema_variable("surface_type", tuple(pixels), types))
 
 
 def ice_at_rays(
@@ -141,6 +176,8 @@ def rain_at_pixels(
     if "surface_rain" not in retrieved:
         raise InputError("The radar's retrieval needs a surface_rain, as from Bampr.active.")
     rate = RAIN_RATE.take(retrieved["surface_rain"], "surface_rain").assign_attrs(units="mm h-1")
+    if "freezing_level" in retrieved:  # a radar's surface rain includes snowfall
+        rate = rate.where(~_is_frozen(retrieved) | rate.variable.isnull(), 0)
     content = _rain_profiles(retrieved)
     if not share_columns(observed, retrieved):
         rate = collocate(rate, observed, channel=channel)
@@ -156,6 +193,13 @@ def rain_at_pixels(
     return rain, errors
 
 
+def _is_frozen(retrieved: xr.Dataset) -> xr.Variable:
+    """Return whether the freezing level of each of a radar's rays is at or below the ground."""
+    level = _LEVEL.take(retrieved["freezing_level"], "freezing_level").variable
+    ground = retrieved.variables.get("surface_height", xr.Variable((), 0)).fillna(0)
+    return xr.apply_ufunc(is_wholly_frozen, level, ground, keep_attrs=False)
+
+
 def _rain_profiles(retrieved: xr.Dataset) -> xr.DataArray | None:
     """Return a radar retrieval's rain water content by layer, in g m⁻³, if it has profiles."""
     if "rain" in retrieved:
@@ -168,7 +212,8 @@ def _rain_profiles(retrieved: xr.Dataset) -> xr.DataArray | None:
     height = retrieved["height"].variable.set_dims(content.sizes).values.reshape(-1, gate_count)
     means = layers.cressman_filter(content.values.reshape(height.shape), height)
     means = means.reshape(*content.shape[:-1], -1)
-    freezing_level = retrieved["freezing_level"].transpose(*ray_dims).values[..., np.newaxis]
+    level = _LEVEL.take(retrieved["freezing_level"], "freezing_level").variable
+    freezing_level = level.set_dims(ray_dims).values[..., np.newaxis]
     is_melted = layers.EDGES[1:] < freezing_level - _MELTING_MARGIN
     rays = content.isel(gate=0, drop=True).drop_vars(["height", "quality"], errors="ignore")
     rain = layer_variable("rain", ray_dims, np.where(is_melted, means, np.nan))

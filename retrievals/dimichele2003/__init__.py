@@ -21,6 +21,7 @@ Eq. 6             `retrievals.estimators.bayesian.equations.posterior_weights`
 Eq. 7             `retrievals.estimators.bayesian.equations.prior_probability`
 Eq. 9             `retrievals.estimators.bayesian.equations.normalizing_constant`
 Section 3.2       `measurements.radar_vector` holds the reflectivities and the attenuation.
+                  `radar_match.match_radar` refuses a radar unlike the database's.
 Eq. 10            `combined_sensors.tall_vector_estimate`
 Section 3.2.1     `retrievals.common.pseudo_measurements.ice_at_rays` matches BAMPR-P's ice
                   to the radar's rays.

@@ -16,6 +16,7 @@ from retrievals.common import layers
 from retrievals.common.cloud_database import freezing_level_from_temperature
 from retrievals.common.columns import layer_variable
 from retrievals.common.layer_reflectivity import layer_mean_reflectivity
+from retrievals.common.radar_band import REFERENCE_K_SQUARED, RadarBand
 from retrievals.common.water_contents import ICE_SPECIES, LAYER_HEIGHT, SPECIES
 
 _RADAR_RESOLUTION = 4.3  # km; the one-way half-power width, and √2 times the two-way one
@@ -69,7 +70,7 @@ def simulate_radar(scene: Scene, radar: Radar) -> dict[str, xr.Variable]:
     scene : Scene
         The columns.
     radar : Radar
-        A radar with one band.
+        A radar with one band, whose threshold is applied to the gates.
 
     Returns
     -------
@@ -78,6 +79,8 @@ def simulate_radar(scene: Scene, radar: Radar) -> dict[str, xr.Variable]:
         ``pia`` in dB. The last is two-way, and so twice the a of Eq. 3. It excludes the gaseous
         attenuation, as the surface reference technique (SRT) does.
     """
+    band = RadarBand.of_radar(radar)
+    radar = radar.replace(sensitivity="-inf dBZ", k_squared=REFERENCE_K_SQUARED)
     simulated, air, sizes = scene.reflectivity(radar), scene.atmosphere, scene.sizes
     clear = scene.replace(hydrometeors=[], melting_layer=None).reflectivity(radar, gates="layers")
     upward = slice(None, None, -1 if air.top_down else 1)
@@ -89,8 +92,10 @@ def simulate_radar(scene: Scene, radar: Radar) -> dict[str, xr.Variable]:
     level = freezing_level_from_temperature(height, temperature).reshape(tuple(sizes.values()))
     pia = (simulated["pia"] - clear["pia"]).transpose(*sizes).values
     return {
-        "z_attenuated": layer_mean_reflectivity(simulated["z_attenuated"], simulated["height"]),
-        "ze": layer_mean_reflectivity(simulated["ze"], simulated["height"]),
+        "z_attenuated": layer_mean_reflectivity(
+            simulated["z_attenuated"], simulated["height"], band
+        ),
+        "ze": layer_mean_reflectivity(simulated["ze"], simulated["height"], band),
         "pia": schema_variable("pia_reference", tuple(sizes), pia),
         "freezing_level": schema_variable("freezing_level", tuple(sizes), level),
     }

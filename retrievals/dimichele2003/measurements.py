@@ -12,14 +12,17 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from instruments import land_mask
 from radtran.core import schema, schema_variable
-from retrievals.common import database_errors, surface_type
+from retrievals.common import database_errors, observations, surface_type
 from retrievals.common.layer_reflectivity import SRT_ERROR_DB, layered_radar_measurements
+from retrievals.common.radar_band import RadarBand
 from retrievals.common.sst import SstSource, sst_at_pixels
 from retrievals.estimators.bayesian.likelihood import GaussianError
 from retrievals.estimators.database import Database
 
 _SST_TOLERANCE, _FREEZING_LEVEL_TOLERANCE = "3 K", "300 m"
+_SEA_NOTE = "Pixels with neither a surface type nor a geolocation are taken as sea; give surface."
 
 
 class MeasurementVector(NamedTuple):
@@ -57,20 +60,38 @@ class PixelSurface(NamedTuple):
         Whether the SST is only the annual zonal mean.
     is_ocean : numpy.ndarray
         Whether the pixel is over the open ocean, without land or sea ice.
+    types : PixelSurfaces
+        The surface types before sea ice is looked for, and which of them are guessed.
     """
 
     sst: np.ndarray
     is_climatology: np.ndarray
     is_ocean: np.ndarray
+    types: surface_type.PixelSurfaces
 
 
 def pixel_surface(observed: xr.Dataset, sst: SstSource, nadir: bool) -> PixelSurface:
     """Find the SST of each pixel, and whether it is over the open ocean."""
     pixel_sst, is_climatology = sst_at_pixels(observed, sst)
-    if nadir and "surface_type" not in observed:  # the Tb thresholds assume a slant view
-        return PixelSurface(pixel_sst, is_climatology, np.ones(pixel_sst.size, bool))
-    types = surface_type.flag_sea_ice(surface_type.classify_surface(observed), observed, pixel_sst)
-    return PixelSurface(pixel_sst, is_climatology, types == schema.OCEAN)
+    if nadir and "surface_type" not in observed:
+        surfaces = _nadir_surfaces(observed, pixel_sst.size)
+        return PixelSurface(pixel_sst, is_climatology, surfaces.types == schema.OCEAN, surfaces)
+    surfaces = surface_type.identify_surfaces(observed)
+    types = surface_type.flag_sea_ice(surfaces.types, observed, pixel_sst)
+    return PixelSurface(pixel_sst, is_climatology, types == schema.OCEAN, surfaces)
+
+
+def _nadir_surfaces(observed: xr.Dataset, count: int) -> surface_type.PixelSurfaces:
+    """Return the land mask, or else sea. The usual thresholds of Tb assume a slant view."""
+    types = np.full(count, -1, np.int8)
+    if {"latitude", "longitude"} <= set(observed.variables):
+        points = xr.Dataset(
+            coords={name: observed[name].variable for name in ("latitude", "longitude")}
+        )
+        types = observations.flatten_to_pixels(observed, land_mask(points)["surface_type"])
+    is_guessed = types < 0
+    notes = [_SEA_NOTE] if is_guessed.any() else []
+    return surface_type.PixelSurfaces(np.where(is_guessed, schema.OCEAN, types), is_guessed, notes)
 
 
 def radiometer_vector(
@@ -96,13 +117,14 @@ def has_tb(tb_vector: MeasurementVector) -> xr.Variable:
     return tb_vector.values["tb"].notnull().any("channel").variable
 
 
-def radar_vector(profiled: xr.Dataset, database: Database) -> MeasurementVector:
+def radar_vector(profiled: xr.Dataset, database: Database, band: RadarBand) -> MeasurementVector:
     """Return z_m and a_m with the freezing level, and the errors of a vertical database.
 
-    All are NaN on a ray without an echo. The error of a_m is the forward model's, which is
-    proportional to it, and that of the surface reference technique (SRT), in quadrature.
+    All are NaN on a ray without an echo in the database's `band`. The error of a_m is the forward
+    model's, which is proportional to it, and that of the surface reference technique (SRT), in
+    quadrature.
     """
-    values, entries = layered_radar_measurements(profiled), database.entries
+    values, entries = layered_radar_measurements(profiled, band), database.entries
     z_covariance = entries["z_covariance"].values
     z_std = np.sqrt(np.diag(z_covariance))
     z_error = GaussianError(

@@ -13,7 +13,8 @@ from microphysics.permittivity import ICE_DENSITY
 from radtran import Scene
 from radtran.core import Array, with_values
 from retrievals.common import layers
-from retrievals.common.layer_reflectivity import GATE_THRESHOLD_DBZ, SRT_ERROR_DB
+from retrievals.common.layer_reflectivity import SRT_ERROR_DB
+from retrievals.common.radar_band import RadarBand
 from retrievals.dimichele2003.forward_model import simulate_radar
 
 # The standard deviation of each parameter's natural logarithm, by the suffix of its name. The paper
@@ -96,7 +97,7 @@ def _simulate_measurements(scene: Scene, radiometer: Radiometer, radar: Radar) -
     return {
         "tb": scene.brightness_temperature(radiometer).values,
         "nadir": scene.brightness_temperature(radiometer.replace(incidence="0 deg")).values,
-        "z": np.where(z > GATE_THRESHOLD_DBZ, z, np.nan),
+        "z": np.where(z > RadarBand.of_radar(radar).certain_echo, z, np.nan),
         "pia": np.log(np.where(pia > SRT_ERROR_DB, pia, np.nan))[:, np.newaxis],
     }
 

@@ -5,7 +5,6 @@ with their Tb. Its variables ``column_*`` are vertical profiles at the radar's r
 their reflectivity, their attenuation and their Tb at nadir.
 """
 
-import functools
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -25,11 +24,12 @@ from radtran.core import (
 from radtran.geometry import Grid, geolocate
 from retrievals.common import database_errors, storm_database, tb_errors
 from retrievals.common.database_cache import cached_database
-from retrievals.common.layer_reflectivity import GATE_THRESHOLD_DBZ, LAYER_FLOOR_DBZ
 from retrievals.common.observations import nearest_channel
+from retrievals.common.radar_band import RadarBand
 from retrievals.common.water_contents import LAYER_HEIGHT, add_water_paths, scene_water_contents
 from retrievals.dimichele2003 import forward_model, model_errors
 from retrievals.dimichele2003.model_errors import error_covariance
+from retrievals.dimichele2003.radar_match import radar_attributes
 from retrievals.estimators.database import ENTRY, WEIGHT, Database
 
 _VERTICAL_PREFIX = "column_"
@@ -66,7 +66,8 @@ def radiation_database(
     radiometer : Radiometer, optional
         The radiometer; by default TMI. Only channels with an equivalent on TMI are simulated.
     radar : Radar, optional
-        A radar with one band. By default it is PR with TMI, and otherwise DPR's Ku band.
+        A radar with one band. By default it is PR with TMI, and otherwise DPR's Ku band. The
+        database records its frequency, threshold of detection and incidence.
 
     Returns
     -------
@@ -87,7 +88,6 @@ def radiation_database(
     return _build_database(scenes, radiometer or TMI(), radar)
 
 
-@functools.lru_cache(maxsize=1)
 def default_radiation_database(radiometer: Radiometer) -> Database:
     """Return the database of synthetic storms for a radiometer, which is built once and cached."""
     radiometer = radiometer.select(*tb_errors.tmi_equivalent_channels(radiometer))
@@ -97,7 +97,7 @@ def default_radiation_database(radiometer: Radiometer) -> Database:
         scenes = (storm.scene(storm_database.DATABASE_OCEAN) for storm in storms)
         return _build_database(scenes, radiometer, None, _ENTRIES_PER_STORM)
 
-    return cached_database("radiation", radiometer, build)
+    return cached_database("radiation", radiometer, build).made_for(radiometer)
 
 
 def slant_database(crd: Database) -> Database:
@@ -134,8 +134,9 @@ def _build_database(
             _sample_scene(scene, radiometer, radar, sample_sizes, seed)
             for seed, scene in enumerate(_split_into_grids(scenes))
         ]
-    if not any((sample.vertical["z_attenuated"] > LAYER_FLOOR_DBZ).any() for sample in samples):
-        raise InputError(f"The scenes hold no column at sea with {GATE_THRESHOLD_DBZ:g} dBZ.")
+    band = RadarBand.of_radar(radar)
+    if not any((sample.vertical["z_attenuated"] > band.floor + 1e-3).any() for sample in samples):
+        raise InputError(f"The scenes hold no column at sea with {band.certain_echo:g} dBZ.")
     slant = xr.concat([sample.slant for sample in samples], ENTRY)
     vertical = xr.concat([sample.vertical for sample in samples], ENTRY)
     responses = {
@@ -152,7 +153,7 @@ def _build_database(
     attrs = {
         "title": f"Cloud-radiation database for {radiometer.name} and {radar.name}",
         "surfaces": "ocean",
-        "radar": radar.name.split()[0],
+        **radar_attributes(radar),
     }
     entries = slant.assign(vertical.data_vars).assign_coords(height=LAYER_HEIGHT)
     return Database(entries.assign_attrs(attrs), radiometer)
@@ -177,7 +178,7 @@ def _sample_scene(
     dims, positions = geolocate(nadir_tb.coords.variables, "The scene")
     if len(dims) != 2:
         raise InputError(f"The scene must be a grid of columns, not {scene.sizes}.")
-    rng, radar = np.random.default_rng(seed), radar.replace(sensitivity="-inf dBZ")
+    rng = np.random.default_rng(seed)
     fields = (
         scene_water_contents(scene)
         .assign(surface_temperature=forward_model.scene_sst(scene))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -9,8 +10,16 @@ from instruments import GMI, TMI, Radiometer
 from radtran import InputError
 from radtran.core import Quality, Quantity, require_kind, require_optional, superseded_by
 from retrievals.common import chunked, observations
-from retrievals.common.pseudo_measurements import ice_at_rays, rain_at_pixels, share_columns
-from retrievals.common.sst import SstSource, climatology_notes
+from retrievals.common.incidence import adjust_to_database
+from retrievals.common.pseudo_measurements import (
+    add_radar_surface,
+    ice_at_rays,
+    rain_at_pixels,
+    share_columns,
+)
+from retrievals.common.radar_band import DPR_FREQUENCY, is_same_frequency
+from retrievals.common.sst import SstSource, climatology_notes, with_sst_notes
+from retrievals.common.surface_type import SurfaceSource, state_surface
 from retrievals.common.water_contents import LAYER_HEIGHT
 from retrievals.dimichele2003.combined_sensors import bampr_c, tall_vector_estimate
 from retrievals.dimichele2003.measurements import (
@@ -22,6 +31,7 @@ from retrievals.dimichele2003.measurements import (
     radiometer_vector,
 )
 from retrievals.dimichele2003.pr_tmi_cascade import bampr_a, cascade_estimate
+from retrievals.dimichele2003.radar_match import match_radar, require_frequency_of_default
 from retrievals.dimichele2003.radiation_database import (
     default_radiation_database,
     slant_database,
@@ -30,13 +40,24 @@ from retrievals.dimichele2003.radiation_database import (
 from retrievals.dimichele2003.results import add_quality_flag, pixel_product, ray_product
 from retrievals.dimichele2003.single_sensor import bampr_p
 from retrievals.dimichele2003.swath_broadening import build_hybrid_database, whole_swath_estimate
+from retrievals.estimators import viewing
 from retrievals.estimators.database import Database
 from retrievals.estimators.lazy import retrieve_by_chunks
-from retrievals.estimators.tb_dataset import as_tb_dataset
+from retrievals.estimators.tb_dataset import as_tb_dataset, record_notes
 from retrievals.radar.profiler import RadarProfiler
+from retrievals.radar.rays import RadarRays
 
-_MAX_NADIR_INCIDENCE = 20.0  # degrees; a view at a greater angle is a slant one
+_MAX_NADIR_INCIDENCE, _MIN_SLANT_INCIDENCE = 5.0, 20.0  # degrees
 _SYNTHETIC_NOTE = "The database holds synthetic storms and no real pixel."
+
+
+class RadiometerView(NamedTuple):
+    """The profiles that a radiometer views, and its measurements as they are matched to those."""
+
+    crd: Database
+    surface: PixelSurface
+    tb_vector: MeasurementVector
+    notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +78,8 @@ class Bampr:
     ----------
     database : Database, optional
         The cloud-radiation database, from `radiation_database`. By default it is one of synthetic
-        storms, which is built at the first use and then cached.
+        storms, which is built at the first use and then cached. That one serves only radars at the
+        frequency of PR or DPR.
     instrument : Radiometer, optional
         The radiometer; by default, that of the observations.
     nadir : bool, optional
@@ -94,7 +116,13 @@ class Bampr:
                 f"{self.database!r} holds no echoes; make one with radiation_database."
             )
 
-    def passive(self, observed: xr.Dataset | xr.DataArray, *, sst: SstSource = None) -> xr.Dataset:
+    def passive(
+        self,
+        observed: xr.Dataset | xr.DataArray,
+        *,
+        sst: SstSource = None,
+        surface: SurfaceSource = None,
+    ) -> xr.Dataset:
         """Retrieve profiles over the ocean from the radiometer alone (BAMPR-P).
 
         Parameters
@@ -105,6 +133,8 @@ class Bampr:
             The sea surface temperature: a value, an array by pixel, or a grid or its netCDF file.
             By default it is the observations' ``surface_temperature``, or else the annual zonal
             mean.
+        surface : str or array_like, optional
+            The surface type of the pixels, such as "ocean", in place of their own or the land mask.
 
         Returns
         -------
@@ -117,14 +147,14 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eqs. 4 to 9
         """
-        observed = as_tb_dataset(observed, self.instrument)
+        observed = state_surface(as_tb_dataset(observed, self.instrument), surface)
         return chunked.retrieve_by_chunks_with_sst(self._retrieve_passive, observed, sst)
 
     def _retrieve_passive(self, observed: xr.Dataset, sst: SstSource) -> xr.Dataset:
-        surface, crd = pixel_surface(observed, sst, self.nadir), self._radiometer_crd(observed)
-        estimate = bampr_p(crd, radiometer_vector(observed, surface, crd))
-        return self._label_pixels(estimate, observed, surface, "bampr-p")
+        view = self._radiometer_view(observed, sst)
+        return self._label_pixels(bampr_p(view.crd, view.tb_vector), observed, view, "bampr-p")
 
+    @with_sst_notes
     def tall_vector(
         self,
         observed: xr.Dataset | xr.DataArray,
@@ -132,6 +162,7 @@ class Bampr:
         *,
         sst: SstSource = None,
         freezing_level: Quantity | None = None,
+        surface: SurfaceSource = None,
     ) -> xr.Dataset:
         """Retrieve profiles from Tb, reflectivity and PIA as one measurement vector.
 
@@ -150,6 +181,8 @@ class Bampr:
             mean.
         freezing_level : quantity, optional
             The height of the 0 °C level above sea level, as `RadarProfiler.retrieve` takes it.
+        surface : str, optional
+            The surface type, such as "ocean", in place of the data's own or the land mask.
 
         Returns
         -------
@@ -160,22 +193,24 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eq. 10
         """
-        observed = self._load_observations(observed)
+        observed = self._load_observations(observed, surface)
         profiled = self.profiler.retrieve(
-            chunked.load_if_chunked(radar), freezing_level=freezing_level
+            chunked.load_if_chunked(radar), freezing_level=freezing_level, surface=surface
         )
+        observed = add_radar_surface(observed, profiled)
         if not (self.nadir and share_columns(observed, profiled)):
             raise InputError(
                 "The tall vector needs nadir=True, and Tb on the radar's own columns; "
                 "otherwise, use Bampr.combined."
             )
-        surface = pixel_surface(observed, sst, self.nadir)
-        tb_vector = radiometer_vector(observed, surface, self._radiometer_crd(observed))
-        crd = self._radar_crd(profiled, observed)
-        z_pia_vector = radar_vector(profiled, crd)
-        estimate = tall_vector_estimate(crd, tb_vector, z_pia_vector)
-        return self._label(ray_product(estimate, profiled, has_echo(z_pia_vector)), "tall vector")
+        view = self._radiometer_view(observed, sst)
+        crd, z_pia_vector, notes = self._radar_view(profiled, observed)
+        estimate = tall_vector_estimate(crd, view.tb_vector, z_pia_vector)
+        product = ray_product(estimate, profiled, has_echo(z_pia_vector))
+        view.surface.types.flag_guesses(product)
+        return self._label(product, "tall vector", [*view.notes, *notes])
 
+    @with_sst_notes
     def combined(
         self,
         observed: xr.Dataset | xr.DataArray,
@@ -183,6 +218,7 @@ class Bampr:
         *,
         sst: SstSource = None,
         freezing_level: Quantity | None = None,
+        surface: SurfaceSource = None,
     ) -> xr.Dataset:
         """Retrieve profiles from the radar, constrained by the radiometer's ice (BAMPR-C).
 
@@ -201,6 +237,8 @@ class Bampr:
             mean.
         freezing_level : quantity, optional
             The height of the 0 °C level above sea level, as `RadarProfiler.retrieve` takes it.
+        surface : str, optional
+            The surface type, such as "ocean", in place of the data's own or the land mask.
 
         Returns
         -------
@@ -213,23 +251,29 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eqs. 11 and 12
         """
-        observed = self._load_observations(observed)
+        observed = self._load_observations(observed, surface)
         profiled = self.profiler.retrieve(
-            chunked.load_if_chunked(radar), freezing_level=freezing_level
+            chunked.load_if_chunked(radar), freezing_level=freezing_level, surface=surface
         )
+        observed = add_radar_surface(observed, profiled)
+        crd, z_pia_vector, notes = self._radar_view(profiled, observed)
         passive = self.passive(observed, sst=sst)
         channel = self._footprint_channel(observed)
         ice = MeasurementVector(*ice_at_rays(passive, observed, profiled, channel, self.nadir))
-        crd = self._radar_crd(profiled, observed)
-        z_pia_vector = radar_vector(profiled, crd)
         product = ray_product(bampr_c(crd, ice, z_pia_vector), profiled, has_echo(z_pia_vector))
         lacks_ice = ice.values.to_array().isnull().all(["variable", "layer"]).variable
         add_quality_flag(
             product, lacks_ice & (profiled["rain_type"].variable > 0), Quality.FALLBACK
         )
-        return self._label(product, "bampr-c")
+        return self._label(product, "bampr-c", [*passive.attrs["comment"].splitlines(), *notes])
 
-    def active(self, radar: xr.Dataset, *, freezing_level: Quantity | None = None) -> xr.Dataset:
+    def active(
+        self,
+        radar: xr.Dataset,
+        *,
+        freezing_level: Quantity | None = None,
+        surface: SurfaceSource = None,
+    ) -> xr.Dataset:
         """Retrieve profiles from the radar's reflectivity and PIA alone (BAMPR-A).
 
         A layer without an echo counts as a measurement; a layer in the surface clutter does not.
@@ -240,6 +284,8 @@ class Bampr:
             A Ku-band radar's measurements, as `RadarProfiler.retrieve` takes them.
         freezing_level : quantity, optional
             The height of the 0 °C level above sea level, as `RadarProfiler.retrieve` takes it.
+        surface : str, optional
+            The surface type, such as "ocean", in place of the data's own or the land mask.
 
         Returns
         -------
@@ -251,20 +297,28 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eq. 13
         """
+        radar = self.profiler.resolve_conditions(radar, surface)
         return retrieve_by_chunks(
             Bampr._retrieve_active, self, radar, freezing_level, independent_columns=False
         )
 
     def _retrieve_active(self, radar: xr.Dataset, freezing_level: Quantity | None) -> xr.Dataset:
         profiled = self.profiler.retrieve(radar, freezing_level=freezing_level)
-        crd = self._radar_crd(profiled, None)
-        z_pia_vector = radar_vector(profiled, crd)
+        crd, z_pia_vector, notes = self._radar_view(profiled, None)
         return self._label(
-            ray_product(bampr_a(crd, z_pia_vector), profiled, has_echo(z_pia_vector)), "bampr-a"
+            ray_product(bampr_a(crd, z_pia_vector), profiled, has_echo(z_pia_vector)),
+            "bampr-a",
+            notes,
         )
 
+    @with_sst_notes
     def cascade(
-        self, observed: xr.Dataset, retrieved: xr.Dataset, *, sst: SstSource = None
+        self,
+        observed: xr.Dataset,
+        retrieved: xr.Dataset,
+        *,
+        sst: SstSource = None,
+        surface: SurfaceSource = None,
     ) -> xr.Dataset:
         """Retrieve profiles from the radiometer, constrained by a radar's rain (PR–TMI cascade).
 
@@ -282,6 +336,8 @@ class Bampr:
             The sea surface temperature: a value, an array by pixel, or a grid or its netCDF file.
             By default it is the observations' ``surface_temperature``, or else the annual zonal
             mean.
+        surface : str or array_like, optional
+            The surface type of the pixels, such as "ocean", in place of their own or the land mask.
 
         Returns
         -------
@@ -294,19 +350,27 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eqs. 14 and 15
         """
-        observed = self._load_observations(observed)
+        observed = self._load_observations(observed, surface)
+        return self._cascade(observed, retrieved, sst)[0]
+
+    def _cascade(
+        self, observed: xr.Dataset, retrieved: xr.Dataset, sst: SstSource
+    ) -> tuple[xr.Dataset, RadiometerView]:
         require_kind("retrieved", retrieved, xr.Dataset, "Bampr().active(radar)")
-        surface, crd = pixel_surface(observed, sst, self.nadir), self._radiometer_crd(observed)
-        tb_vector = radiometer_vector(observed, surface, crd)
+        retrieved = chunked.load_if_chunked(retrieved)
+        view = self._radiometer_view(add_radar_surface(observed, retrieved), sst)
         channel = self._footprint_channel(observed)
-        rain = MeasurementVector(
-            *rain_at_pixels(chunked.load_if_chunked(retrieved), observed, channel)
-        )
-        estimate = cascade_estimate(crd, tb_vector, rain)
-        return self._label_pixels(estimate, observed, surface, "cascade")
+        rain = MeasurementVector(*rain_at_pixels(retrieved, observed, channel))
+        estimate = cascade_estimate(view.crd, view.tb_vector, rain)
+        return self._label_pixels(estimate, observed, view, "cascade"), view
 
     def hybrid_database(
-        self, observed: xr.Dataset, retrieved: xr.Dataset, *, sst: SstSource = None
+        self,
+        observed: xr.Dataset,
+        retrieved: xr.Dataset,
+        *,
+        sst: SstSource = None,
+        surface: SurfaceSource = None,
     ) -> Database:
         """Build the hybrid database, which pairs the profiles of `cascade` with the measured Tb.
 
@@ -321,6 +385,8 @@ class Bampr:
             The sea surface temperature: a value, an array by pixel, or a grid or its netCDF file.
             By default it is the observations' ``surface_temperature``, or else the annual zonal
             mean.
+        surface : str or array_like, optional
+            The surface type of the pixels, such as "ocean", in place of their own or the land mask.
 
         Returns
         -------
@@ -333,12 +399,26 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eqs. 15 to 17
         """
-        observed = self._load_observations(observed)
-        cascade = self.cascade(observed, retrieved, sst=sst)
-        return build_hybrid_database(cascade, observed, self._radiometer_crd(observed))
+        observed = self._load_observations(observed, surface)
+        return self._hybrid_database(observed, *self._cascade(observed, retrieved, sst))
 
+    def _hybrid_database(
+        self, observed: xr.Dataset, cascade: xr.Dataset, view: RadiometerView
+    ) -> Database:
+        """Pair the cascade's profiles with the Tb, at the incidence to which they were adjusted."""
+        radiometer = observations.observing_radiometer(observed, self.instrument)
+        if view.crd.incidence:
+            radiometer = observations.at_incidence(radiometer, view.crd.incidence)
+        return build_hybrid_database(cascade, view.tb_vector.values, view.crd, radiometer)
+
+    @with_sst_notes
     def broaden_swath(
-        self, observed: xr.Dataset, retrieved: xr.Dataset, *, sst: SstSource = None
+        self,
+        observed: xr.Dataset,
+        retrieved: xr.Dataset,
+        *,
+        sst: SstSource = None,
+        surface: SurfaceSource = None,
     ) -> xr.Dataset:
         """Retrieve the radiometer's whole swath with the help of the radar's narrow one (BAMPR-B).
 
@@ -357,6 +437,8 @@ class Bampr:
             The sea surface temperature: a value, an array by pixel, or a grid or its netCDF file.
             By default it is the observations' ``surface_temperature``, or else the annual zonal
             mean.
+        surface : str or array_like, optional
+            The surface type of the pixels, such as "ocean", in place of their own or the land mask.
 
         Returns
         -------
@@ -368,19 +450,20 @@ class Bampr:
         ----------
         Di Michele et al. (2003), Eqs. 16 to 18
         """
-        observed = self._load_observations(observed)
-        cascade, crd = self.cascade(observed, retrieved, sst=sst), self._radiometer_crd(observed)
-        hybrid = build_hybrid_database(cascade, observed, crd)
-        surface = pixel_surface(observed, sst, self.nadir)
-        tb_vector = radiometer_vector(observed, surface, crd)
-        estimate = whole_swath_estimate(cascade, hybrid, crd, tb_vector, self.reach)
-        return self._label_pixels(estimate, observed, surface, "bampr-b")
+        observed = self._load_observations(observed, surface)
+        cascade, view = self._cascade(observed, retrieved, sst)
+        hybrid = self._hybrid_database(observed, cascade, view)
+        estimate = whole_swath_estimate(cascade, hybrid, view.crd, view.tb_vector, self.reach)
+        return self._label_pixels(estimate, observed, view, "bampr-b")
 
     hybrid = superseded_by(hybrid_database, "hybrid")
     broadened = superseded_by(broaden_swath, "broadened")
 
-    def _load_observations(self, observed: xr.Dataset | xr.DataArray) -> xr.Dataset:
-        return chunked.load_if_chunked(as_tb_dataset(observed, self.instrument))
+    def _load_observations(
+        self, observed: xr.Dataset | xr.DataArray, surface: SurfaceSource
+    ) -> xr.Dataset:
+        observed = state_surface(as_tb_dataset(observed, self.instrument), surface)
+        return chunked.load_if_chunked(observed)
 
     def _footprint_channel(self, observed: xr.Dataset) -> str:
         """Return the channel nearest 37 GHz, whose footprint is the retrieval's resolution."""
@@ -388,55 +471,73 @@ class Bampr:
             observations.observing_radiometer(observed, self.instrument), 37
         )
 
-    def _whole_crd(self, observed: xr.Dataset | None, radar_name: str | None = None) -> Database:
-        """Return the given cloud-radiation database if it fits the instruments, or the default."""
+    def _whole_crd(self, observed: xr.Dataset | None, is_dpr: bool = False) -> Database:
+        """Return the given cloud-radiation database if it fits the radiometer, or the default."""
         if self.database is None:
             if observed is not None:
                 radiometer = observations.nominal_radiometer(observed, self.instrument)
             else:
-                radiometer = self.instrument or (GMI() if radar_name == "DPR" else TMI())
+                radiometer = self.instrument or (GMI() if is_dpr else TMI())
             return default_radiation_database(radiometer)
         if observed is not None:
-            self.database.require_same_instrument(observed)
-        if radar_name not in (None, simulated_radar := self.database.entries.attrs["radar"]):
-            raise InputError(
-                f"The database was made for {simulated_radar}, "
-                f"and the echoes are from {radar_name}."
-            )
+            self.database.require_same_instrument(observed, self.instrument)
         return self.database
 
-    def _radiometer_crd(self, observed: xr.Dataset) -> Database:
-        """Return the profiles that the radiometer views: slant ones, or vertical ones at nadir."""
+    def _radiometer_view(self, observed: xr.Dataset, sst: SstSource) -> RadiometerView:
+        """Return the slant profiles, or at nadir the vertical ones, and the Tb to be matched."""
         _require_viewing_geometry(observed, self.nadir)
-        crd = self._whole_crd(observed)
-        return vertical_database(crd, crd.instrument) if self.nadir else slant_database(crd)
+        surface, crd = pixel_surface(observed, sst, self.nadir), self._whole_crd(observed)
+        notes = climatology_notes(surface.is_climatology & surface.is_ocean, observed)
+        notes += [*record_notes(observed), *surface.types.notes]
+        if self.nadir:
+            crd = vertical_database(crd, crd.instrument)
+        else:
+            crd = slant_database(crd)
+            observed, incidence_notes = adjust_to_database(
+                observed, crd, self.instrument, surface.is_ocean
+            )
+            notes += incidence_notes
+        return RadiometerView(crd, surface, radiometer_vector(observed, surface, crd), notes)
 
-    def _radar_crd(self, profiled: xr.Dataset, observed: xr.Dataset | None) -> Database:
-        """Return the vertical profiles, which the radar views."""
-        sensor = profiled.attrs.get("sensor")
-        return vertical_database(self._whole_crd(observed, sensor and sensor.split()[0]))
+    def _radar_view(
+        self, profiled: xr.Dataset, observed: xr.Dataset | None
+    ) -> tuple[Database, MeasurementVector, list[str]]:
+        """Return the vertical profiles, the radar's measurements, and notes on both."""
+        rays = RadarRays(profiled)
+        if self.database is None:
+            require_frequency_of_default(rays)
+        crd = self._whole_crd(observed, is_same_frequency(rays.band.frequency, DPR_FREQUENCY))
+        band, notes = match_radar(crd, rays, is_default=self.database is None)
+        vertical = vertical_database(crd)
+        notes = [*profiled.attrs.get("comment", "").splitlines(), *notes]
+        return vertical, radar_vector(profiled, vertical, band), notes
 
     def _label_pixels(
-        self, estimate: xr.Dataset, observed: xr.Dataset, surface: PixelSurface, name: str
+        self, estimate: xr.Dataset, observed: xr.Dataset, view: RadiometerView, name: str
     ) -> xr.Dataset:
-        notes = climatology_notes(surface.is_climatology & surface.is_ocean, observed)
-        return self._label(pixel_product(estimate, observed, surface.is_ocean), name, notes)
+        product = pixel_product(estimate, observed, view.surface.is_ocean)
+        view.surface.types.flag_guesses(product)
+        return self._label(product, name, view.notes)
 
     def _label(self, product: xr.Dataset, name: str, notes: Sequence[str] = ()) -> xr.Dataset:
         """Add the heights of the layers, and record how the product was made."""
         if self.database is None:
             notes = [*notes, _SYNTHETIC_NOTE]
-        product = product.assign_coords(height=LAYER_HEIGHT)
-        return product.assign_attrs(retrieval=repr(self), product=name, comment="\n".join(notes))
+        product, comment = (
+            product.assign_coords(height=LAYER_HEIGHT),
+            "\n".join(dict.fromkeys(notes)),
+        )
+        return product.assign_attrs(retrieval=repr(self), product=name, comment=comment)
 
 
 def _require_viewing_geometry(observed: xr.Dataset, nadir: bool) -> None:
     """Refuse slant observations if `nadir` is set, and observations near nadir if it is not."""
-    if "incidence" not in observed.coords:
+    incidence = viewing.observed_incidence(observed)
+    if incidence is None:
         return
-    incidence = observed["incidence"]
-    if (incidence > _MAX_NADIR_INCIDENCE if nadir else incidence < _MAX_NADIR_INCIDENCE).any():
+    if (incidence > _MAX_NADIR_INCIDENCE if nadir else incidence < _MIN_SLANT_INCIDENCE).any():
         raise InputError(
-            f"nadir={nadir} does not fit observations at {float(incidence.mean()):.0f}° "
-            "of incidence."
+            f"nadir={nadir} does not fit observations at {float(incidence.mean()):.0f}° of "
+            f"incidence. The vertical profiles serve up to {_MAX_NADIR_INCIDENCE:g}°, and the "
+            f"slant ones from {_MIN_SLANT_INCIDENCE:g}°; CombinedOE serves any angle."
         )

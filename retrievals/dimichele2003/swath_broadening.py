@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
+from instruments import Radiometer
 from radtran import InputError
 from radtran.core import Array, Quality
 from retrievals.common import database_errors, tb_errors
@@ -20,7 +21,9 @@ from retrievals.estimators.database import ENTRY, Database
 _MIN_RAINING_PIXELS = 20  # to calibrate the errors
 
 
-def build_hybrid_database(cascade: xr.Dataset, observed: xr.Dataset, crd: Database) -> Database:
+def build_hybrid_database(
+    cascade: xr.Dataset, observed: xr.Dataset, crd: Database, radiometer: Radiometer
+) -> Database:
     """Pair the profiles of the PR–TMI cascade with the Tb measured at the same pixels.
 
     Parameters
@@ -31,6 +34,8 @@ def build_hybrid_database(cascade: xr.Dataset, observed: xr.Dataset, crd: Databa
         The radiometer's observations.
     crd : Database
         The cloud-radiation database that the cascade used, which gives the forward model's errors.
+    radiometer : Radiometer
+        The radiometer at the incidence of the observations, which the database records.
 
     Returns
     -------
@@ -59,7 +64,7 @@ def build_hybrid_database(cascade: xr.Dataset, observed: xr.Dataset, crd: Databa
         database_errors.error_variables_from_covariance(covariance)
     )
     attrs = {"title": f"Hybrid database for {crd.instrument}", "surfaces": "ocean"}
-    return Database(entries.drop_attrs(deep=False).assign_attrs(attrs), crd.instrument)
+    return Database(entries.drop_attrs(deep=False).assign_attrs(attrs), radiometer)
 
 
 def calibrated_vector(hybrid: Database, tb_vector: MeasurementVector) -> MeasurementVector:

@@ -4,11 +4,10 @@ In the paper's order, they add drizzle below the radar's detection threshold, ch
 distribution (DSD), and change the density of the ice. `bias_removal` finds their amounts.
 """
 
-import functools
-
 import xarray as xr
 
 from microphysics import NormalizedGamma, Rain
+from radtran.core import computed_once
 from retrievals.estimators.database import Database
 from retrievals.kummerow2011.default_profiles import rematch_model_profiles
 from retrievals.kummerow2011.sst_tpw_bins import bin_indexers
@@ -64,7 +63,7 @@ def add_drizzle(columns: xr.Dataset, rate: xr.Variable) -> xr.Dataset:
     )
 
 
-@functools.cache
+@computed_once()
 def _max_drizzle_content() -> float:
     """Return the water content, in g m⁻³, of drizzle at the greatest rate."""
     dsd = NormalizedGamma(f"{_DRIZZLE_N0} m^-4", _DRIZZLE_MU)

@@ -17,10 +17,12 @@ from radtran.core import (
     require_count,
     require_kind,
     require_optional,
+    schema_variable,
     superseded_by,
     warn,
     with_progress_bar,
 )
+from retrievals.common.observations import at_mean_incidence
 from retrievals.common.overpasses import (
     Overpass,
     central_rays,
@@ -29,8 +31,9 @@ from retrievals.common.overpasses import (
     skip_bad_files,
 )
 from retrievals.common.rain_free_scene import RainFreeModels
-from retrievals.common.sst import SstSource
+from retrievals.common.sst import SstSource, with_sst_notes
 from retrievals.common.storm_database import DATABASE_OCEAN
+from retrievals.estimators import viewing
 from retrievals.estimators.database import Database
 from retrievals.estimators.tb_dataset import as_tb_dataset
 from retrievals.kummerow2011 import (
@@ -67,6 +70,7 @@ from surfaces import Ocean
 _Item = TypeVar("_Item")
 _DEFAULT_SEA = DATABASE_OCEAN("300 K")
 _DEFAULT_GAS = Rosenkranz98(liljegren=True, turner=True)
+_EARLIER_MODELS = {"default": "the earlier defaults, whose warm sea was up to 2 K colder"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +193,7 @@ class ConsistentBuilder:
                 adjustments = self._fit_adjustments(segments, progress)
                 return self._assemble_databases(segments, adjustments, instrument, progress)
 
+    @with_sst_notes
     def rain_free(
         self, observed: xr.Dataset, profiled: xr.Dataset, *, sst: SstSource = None
     ) -> xr.Dataset:
@@ -383,14 +388,17 @@ class ConsistentBuilder:
             ``radar_rain`` (mm h⁻¹), ``surface_temperature`` (K), ``wind_speed`` (m s⁻¹), ``tpw``,
             ``lwp``, ``rain_water_path`` and ``ice_water_path`` (kg m⁻²), and ``rain``, ``ice`` and
             ``cloud_water`` by layer (g m⁻³). The entries of the extension come last, and have
-            ``extended`` equal to 1.
+            ``extended`` equal to 1. ``incidence`` is the pixels' median by channel, in degrees.
 
         References
         ----------
         Kummerow et al. (2011), sections 3a and 3d
         """
         instrument = tmi_like_radiometer(pixels, self.instrument)
-        return entries_at_pixels(columns, pixels, instrument, self._background_models())
+        entries = entries_at_pixels(columns, pixels, instrument, self._background_models())
+        angles = viewing.radiometer_incidence(instrument)
+        incidence = [angles[str(name)] for name in entries["channel"].values]
+        return entries.assign_coords(incidence=schema_variable("incidence", "channel", incidence))
 
     def database(self, parts: Iterable[xr.Dataset], kind: str = "actual") -> Database:
         """Make one clustered database from the entries of some overpasses.
@@ -416,8 +424,11 @@ class ConsistentBuilder:
         parts = [parts] if isinstance(parts, xr.Dataset) else list(parts)
         if not parts:
             raise InputError("There are no entries to make a database of.")
+        instrument = at_mean_incidence(
+            [tmi_like_radiometer(part, self.instrument) for part in parts]
+        )
+        parts = [viewing.drop_incidence(part) for part in parts]
         sums = add_sums(map(entry_sums, parts))
-        instrument = tmi_like_radiometer(parts[0], self.instrument)
         errors = tb_error_variables(sums, kind, instrument)
         return self._cluster(
             unclustered_databases(parts, kind, sums["count_by_bin"], instrument, errors), False
@@ -458,8 +469,9 @@ class ConsistentBuilder:
         original = database.entries
         with each_warning_once():
             archive = extract_archive(original)
-            if original.attrs["models"] != self._describe_background():
-                warn(f"The database was made with other models: {original.attrs['models']}.")
+            if (models := original.attrs["models"]) != self._describe_background():
+                models = _EARLIER_MODELS.get(models, models)
+                warn(f"The database was made with other models: {models}.")
             parts = sensor_transfer.simulate_archive(
                 archive, instrument, self._background_models(), progress
             )
@@ -487,11 +499,13 @@ class ConsistentBuilder:
             None if self.instrument is None else fields_of(self.instrument),
             self.profiler,
             None if self.models is None else self.models.entries,
-            self._describe_background(),
+            self.sea,
+            self.gas,
             self.rays,
             sst,
         )
-        segments, first_instrument = [], None
+        segments: list[SegmentFiles] = []
+        instruments: list[Radiometer] = []
         for overpass in _show_progress(overpasses, "reading", progress):
             with skip_bad_files(*overpass_files(overpass)):
                 stored = checkpoints.store_segments(
@@ -503,12 +517,12 @@ class ConsistentBuilder:
                         "every channel, and rain-free pixels that fit the SST."
                     )
                 instrument = tmi_like_radiometer(stored[0].load("pixels"), self.instrument)
-                first_instrument = first_instrument or instrument
-                _require_same_radiometer(instrument, first_instrument)
+                _require_same_radiometer(instrument, (instruments or [instrument])[0])
+                instruments.append(instrument)
                 segments += stored
-        if first_instrument is None:
+        if not instruments:
             raise InputError("There is no overpass to build from.")
-        return segments, first_instrument
+        return segments, at_mean_incidence(instruments)
 
     def _default_segments(
         self, overpass: Overpass, sst: SstSource
@@ -567,7 +581,7 @@ class ConsistentBuilder:
         sums = add_sums(map(simulate_segment, _show_progress(segments, "simulating", progress)))
         tables, databases = summary_tables(sums), {}
         for kind in DATABASE_KINDS:
-            parts = (segment.load(name) for segment in segments)
+            parts = (viewing.drop_incidence(segment.load(name)) for segment in segments)
             errors = tb_error_variables(sums, kind, instrument)
             entries = self._cluster(
                 unclustered_databases(parts, kind, sums["count_by_bin"], instrument, errors),
@@ -592,7 +606,8 @@ class ConsistentBuilder:
     def _describe_background(self) -> str:
         """Return the text by which a database records its sea and gas."""
         sea_and_gas = self.sea.replace(temperature="300 K", wind_speed="7 m/s"), self.gas
-        return "default" if sea_and_gas == (_DEFAULT_SEA, _DEFAULT_GAS) else repr(sea_and_gas)
+        is_default = sea_and_gas == (_DEFAULT_SEA, _DEFAULT_GAS)
+        return "default, with the revised sea" if is_default else repr(sea_and_gas)
 
     def _fitted_channels(self, observed: xr.Dataset) -> list[str]:
         return bias_removal.fitted_channels(tmi_like_radiometer(observed, self.instrument))

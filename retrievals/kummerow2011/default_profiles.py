@@ -16,6 +16,7 @@ from radtran.atmosphere import zonal_lapse_rate
 from radtran.core import FREEZING, Array, Quality, schema
 from retrievals.common import cloud_completion, cloud_database, layers
 from retrievals.common.columns import column_dataset
+from retrievals.common.radar_band import RadarBand
 from retrievals.estimators.database import Database
 from retrievals.kummerow2011.nonraining import is_ocean_ray
 from retrievals.radar.profiler import RadarProfiler, retrieved_dsd
@@ -57,6 +58,8 @@ def default_columns(
     rays = RadarRays(profiled.drop_vars("z_attenuated", errors="ignore"))
     rain_rate, freezing_level = rays.values("surface_rain"), rays.values("freezing_level")
     is_usable = np.isfinite(rain_rate + background["tpw"]) & is_ocean_ray(profiled).values.ravel()
+    # The scene's freezing level follows from the SST, and would turn a frozen ray's snow into rain.
+    is_usable &= ~(rays.is_frozen() & (rays.values("rain_type") > schema.NO_RAIN))
     sst = np.where(is_usable, background["surface_temperature"], np.nan)
     is_raining = (rays.values("rain_type") > schema.NO_RAIN) & np.isfinite(sst)
     lapse_rate_in_rain = np.clip(
@@ -95,22 +98,31 @@ def default_columns(
         )
         for name in ("rain", "ze", "eta"):
             ray_arrays[name][raining] = radar_layers[name]
-        is_unsuitable = _match_model_profiles(ray_arrays, raining, model_profiles)
+        is_unsuitable = _match_model_profiles(ray_arrays, raining, model_profiles, rays.band)
         has_ice_echo = np.isfinite(radar_layers["ze"].values).any(axis=1)
         _make_homogeneous(ray_arrays, raining[is_unsuitable & ~has_ice_echo])
     geolocation = {name: profiled[name].variable for name in ("latitude", "longitude")}
-    return column_dataset(ray_arrays, rays.sizes).assign_coords(geolocation)
+    return (
+        column_dataset(ray_arrays, rays.sizes)
+        .assign_coords(geolocation)
+        .assign_attrs(radar_threshold=rays.band.threshold)
+    )
 
 
 def _match_model_profiles(
-    ray_arrays: dict[str, Array], indices: np.ndarray, model_profiles: Database | None
+    ray_arrays: dict[str, Array],
+    indices: np.ndarray,
+    model_profiles: Database | None,
+    band: RadarBand,
 ) -> np.ndarray:
     """Fill in the best model profile of some rays, and return where even that is unsuitable."""
     criteria = column_dataset(
         {name: ray_arrays[name][indices] for name in ("rain", "ze", "eta", "freezing_level")}
     ).drop_vars("height")
     criteria["eta"] = criteria["eta"].drop_attrs()
-    best = cloud_completion.complete_profiles(criteria, model_profiles, _MATCH_SIGMA, mode=True)
+    best = cloud_completion.complete_profiles(
+        criteria, model_profiles, _MATCH_SIGMA, band, mode=True
+    )
     for name in cloud_database.COMPLETED_VARIABLES:
         ray_arrays[name][indices] = best[f"{name}_mode"]
     radar_water, model_water = (
@@ -145,7 +157,8 @@ def rematch_model_profiles(
         name: _flatten_rays(columns[name], sizes)
         for name in (*PROFILE_VARIABLES, "ze", "eta", "freezing_level")
     }
-    _match_model_profiles(ray_arrays, np.flatnonzero(is_changed), model_profiles)
+    band = RadarBand(threshold=columns.attrs.get("radar_threshold", RadarBand().threshold))
+    _match_model_profiles(ray_arrays, np.flatnonzero(is_changed), model_profiles, band)
     profiles = column_dataset(
         {name: ray_arrays[name] for name in cloud_database.COMPLETED_VARIABLES}, sizes
     )

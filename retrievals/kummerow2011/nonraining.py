@@ -8,7 +8,7 @@ every ray of the radar, raining or not (section 2a).
 import numpy as np
 import xarray as xr
 
-from instruments import Radiometer, collocate, land_mask
+from instruments import Radiometer, collocate
 from radtran import GasModel, InputError
 from radtran.core import Quality, schema, schema_variable, warn
 from retrievals.common import layers, observations, surface_type
@@ -17,6 +17,7 @@ from retrievals.common.overpasses import MIN_RADAR_COVERAGE
 from retrievals.common.rain_free_scene import RainFreeModels
 from retrievals.common.sst import SstSource, climatology_notes, sst_at_pixels
 from retrievals.estimators.tb_dataset import pixel_sizes
+from retrievals.radar.rays import RadarRays
 from surfaces import Ocean
 
 _PARAMETERS = "wind_speed", "tpw", "lwp"
@@ -55,17 +56,13 @@ def choose_sst(sst: SstSource, observed: xr.Dataset, radar: xr.Dataset) -> SstSo
 
 
 def is_ocean_ray(profiled: xr.Dataset) -> xr.Variable:
-    """Return whether each ray of a radar lies over the ocean.
+    """Return whether each ray of a radar lies over the open ocean.
 
     The land mask decides where the radar gives no surface type, as TRMM's does not without rain.
     """
-    geolocation = xr.Dataset(
-        coords={name: profiled[name].variable for name in ("latitude", "longitude")}
-    )
-    types = profiled.variables.get("surface_type", xr.Variable((), -1))
-    if (types < 0).any():
-        types = land_mask(geolocation)["surface_type"].variable.where(types < 0, types)
-    return (types == schema.OCEAN).set_dims(profiled["rain_type"].sizes)
+    rays = RadarRays(profiled)
+    is_ocean = rays.surface_types().reshape(tuple(rays.sizes.values())) == schema.OCEAN
+    return xr.Variable(rays.dims, is_ocean).transpose(*profiled["rain_type"].dims)
 
 
 def retrieve_parameters(

@@ -51,10 +51,12 @@ def nearest_radar_scan(observed: xr.Dataset, radar: xr.Dataset) -> xr.DataArray:
     scan = np.where(np.isfinite(distance), ray // ray_positions.shape[1], -1)
     if (scan < 0).all():
         raise InputError("The radiometer's and the radar's swaths do not overlap.")
-    if "time" in observed.coords and "time" in radar.coords:
+    if all(
+        "time" in swath.coords and swath["time"].dims == ("scan",) for swath in (observed, radar)
+    ):
         pixel_scan, _ = np.nonzero(scan >= 0)
         delay = abs(observed["time"].values[pixel_scan] - radar["time"].values[scan[scan >= 0]])
-        if (delay > MAX_TIME_DIFFERENCE).mean() > 0.5:
+        if (delay > MAX_TIME_DIFFERENCE).sum() > (~np.isnat(delay)).sum() / 2:
             raise InputError("The radiometer and the radar passed over 15 minutes or more apart.")
     return xr.DataArray(scan, dims=dims)
 

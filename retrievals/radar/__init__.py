@@ -2,11 +2,12 @@
 
 `profiler` holds `RadarProfiler`, which passes a swath once through each of these, in order:
 
+- `conditions`: the band, incidence and surface with which the data were made.
 - `rays`: the dataset as plain arrays.
 - `preparation`: the steps that need the whole swath:
 
   1. `clutter`: the precipitation echoes and the clutter-free bottom;
-  2. `bright_band`: the bright band, and the freezing level;
+  2. `bright_band` and `freezing_level`: the bright band, and the height of 0 °C;
   3. `rain_type`: stratiform, convective or other;
   4. `surface_reference`: the path-integrated attenuation (PIA) by the surface reference technique.
 

@@ -1,7 +1,5 @@
 """The detection of the bright band, as a peak of reflectivity at a steady height in m."""
 
-import warnings
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -88,14 +86,23 @@ def regional_height(band_height: Array) -> Array:
     """
     if band_height[0].size == 1:
         return band_height
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # rows without a band
-        row_medians = np.pad(
-            np.nanmedian(band_height, axis=2), [(0, 0), (_WINDOW_ROWS,) * 2], constant_values=np.nan
-        )
-        windows = sliding_window_view(row_medians, 2 * _WINDOW_ROWS + 1, axis=1)
-        has_enough = np.isfinite(windows).sum(axis=2) >= min(_MIN_ROWS, band_height.shape[1])
-        median = np.where(has_enough, np.nanmedian(windows, axis=2), np.nan)
+    row_medians = np.pad(
+        _median(band_height, 1), [(0, 0), (_WINDOW_ROWS,) * 2], constant_values=np.nan
+    )
+    windows = sliding_window_view(row_medians, 2 * _WINDOW_ROWS + 1, axis=1)
+    median = _median(windows, min(_MIN_ROWS, band_height.shape[1]))
     return np.broadcast_to(median[..., np.newaxis], band_height.shape)
+
+
+def _median(values: Array, min_count: int) -> Array:
+    """Return the median along the last axis, or NaN where it has fewer than `min_count` values."""
+    has_enough, median = (
+        np.isfinite(values).sum(axis=-1) >= min_count,
+        np.full(values.shape[:-1], np.nan),
+    )
+    if has_enough.any():
+        median[has_enough] = np.nanmedian(values[has_enough], axis=-1)
+    return median
 
 
 def remove_outliers(band_height: Array) -> Array:

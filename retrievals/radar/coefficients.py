@@ -13,6 +13,7 @@ from microphysics import NormalizedGamma, Rain, fit_power_laws
 from microphysics.mass_spectrum import LAMBDA_D0
 from microphysics.power_laws import FittedPowerLaws, rain_rate_from_z, specific_attenuation_from_z
 from radtran.core import Array
+from retrievals.common.radar_band import DPR_FREQUENCY, PR_FREQUENCY, is_pr_or_dpr
 from retrievals.radar import coefficients_v7, dsd_scaling
 from retrievals.radar.dsd_scaling import W_K_EXPONENT, W_Z_COEFFICIENT, W_Z_EXPONENT
 from retrievals.radar.hybrid import EpsilonPrior
@@ -21,6 +22,7 @@ N0_VILTARD_2006 = np.array([7.42e6, 15.66e6])  # m-4
 _N0_VILTARD_2000 = np.array([4.8e6, 17e6])
 _PIVOT_Z = 10**3.5  # mm6 m-3; a k–Z law keeps its value here when its exponent is changed
 _RAIN_NODE_TEMPERATURES = "273.15 K", "293.15 K"
+_ICE_FREQUENCY_EXPONENT = 2  # of k at a given Z, as for the absorption by small wet particles
 _TRMM_PRIOR = EpsilonPrior(np.ones(2), np.full(2, 0.25))
 
 # GPM's version 5 has R = ε^r p Dm^q with μ = 3, and a log-normal ε. Its granules confirm the law
@@ -47,6 +49,7 @@ class CoefficientSet(NamedTuple):
     correction: str = "hybrid_mean"
     prior: EpsilonPrior = _TRMM_PRIOR
     density_exponent: float = 1.0  # at a given Z, R grows as this power of the fall speed aloft
+    gigahertz: float = PR_FREQUENCY
 
 
 def _version_7_coefficients() -> CoefficientSet:
@@ -107,7 +110,29 @@ def mie_coefficients(dsds: Sequence[NormalizedGamma], gigahertz: float) -> Coeff
         return _fit_mie_laws(dsd.replace(n0=f"{n0} m^-4"), gigahertz, temperature)
 
     n0, mu = (np.array([float(dsd.parameters()[name]) for dsd in dsds]) for name in ("n0", "mu"))
-    return _add_ice_nodes(*_fit_epsilon_parabolas(fit_laws), n0, mu, "adjusted")
+    laws = _add_ice_nodes(*_fit_epsilon_parabolas(fit_laws), n0, mu, "adjusted")
+    if not is_pr_or_dpr(gigahertz):
+        scale = (gigahertz / PR_FREQUENCY) ** _ICE_FREQUENCY_EXPONENT
+        laws.alpha[0, :3] *= scale
+        laws.alpha[1, :2] *= scale  # convective rain has no bright band
+    return laws._replace(gigahertz=gigahertz)
+
+
+def transfer_coefficients(laws: CoefficientSet, gigahertz: float) -> CoefficientSet:
+    """Return a set of laws for another frequency, and the same rain.
+
+    The logarithm of each coefficient changes by as much as it does in Mie theory, for the set's own
+    drop size distributions. So does each exponent, or its logarithm where that is tabulated.
+    """
+    dsds = [NormalizedGamma(f"{n0} m^-4", mu) for n0, mu in zip(laws.n0, laws.mu, strict=True)]
+    old, new = (mie_coefficients(dsds, frequency) for frequency in (laws.gigahertz, gigahertz))
+    return laws._replace(
+        alpha=laws.alpha * new.alpha / old.alpha,
+        beta=laws.beta + new.beta - old.beta,
+        rain=laws.rain + new.rain - old.rain,
+        water=laws.water + new.water - old.water,
+        gigahertz=gigahertz,
+    )
 
 
 def _dpr_coefficients() -> CoefficientSet:
@@ -125,13 +150,18 @@ def _dpr_coefficients() -> CoefficientSet:
         return NormalizedGamma(n0.assign_attrs(units="m-4"), d0=d0)
 
     def fit_laws(type_index: int, temperature: str, epsilon: float, beta: float) -> FittedPowerLaws:
-        return _fit_mie_laws(dsd(type_index, epsilon), 13.6, temperature)
+        return _fit_mie_laws(dsd(type_index, epsilon), DPR_FREQUENCY, temperature)
 
     bulks = (Rain(psd=dsd(type_index, 1)).bulk() for type_index in range(2))
     n0 = np.array([np.interp(10 * np.log10(_PIVOT_Z), b.reflectivity, b.n0) for b in bulks])
     laws = _add_ice_nodes(*_fit_epsilon_parabolas(fit_laws), n0, np.full(2, 3.0), "adjusted")
     exponent = float(10 ** laws.rain[0, -1, 1, 0])
-    return laws._replace(correction="hybrid_mode", prior=_DPR_PRIOR, density_exponent=exponent)
+    return laws._replace(
+        correction="hybrid_mode",
+        prior=_DPR_PRIOR,
+        density_exponent=exponent,
+        gigahertz=DPR_FREQUENCY,
+    )
 
 
 def _fit_mie_laws(dsd: NormalizedGamma, gigahertz: float, temperature: str) -> FittedPowerLaws:
@@ -191,7 +221,7 @@ COEFFICIENT_SETS: dict[str, Callable[[], CoefficientSet]] = {
     "2a25": _version_7_coefficients,
     "dpr": _dpr_coefficients,
     "mie": lambda: mie_coefficients(
-        [NormalizedGamma(f"{n0} m^-4") for n0 in N0_VILTARD_2006], 13.8
+        [NormalizedGamma(f"{n0} m^-4") for n0 in N0_VILTARD_2006], PR_FREQUENCY
     ),
     "viltard2000": _viltard_2000_coefficients,
     "viltard2006": _viltard_2006_coefficients,

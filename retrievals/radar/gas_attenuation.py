@@ -1,11 +1,9 @@
 """The attenuation of a radar's echo by oxygen and water vapour, tabulated for raining air."""
 
-import functools
-
 import numpy as np
 
 from radtran import GasModel
-from radtran.core import DB_PER_NEPER, Array
+from radtran.core import DB_PER_NEPER, Array, computed_once
 from retrievals.common import assumed_atmosphere
 
 _HEIGHTS, _FREEZING_LEVELS = np.arange(0, 20_001, 500.0), np.arange(0, 6001, 1000.0)
@@ -23,7 +21,7 @@ def vertical_gas_attenuation(
     )
 
 
-@functools.lru_cache(maxsize=8)
+@computed_once(maxsize=8)
 def _attenuation_table(gas: GasModel, gigahertz: float) -> Array:
     """Return the two-way attenuation in dB, with shape (height, freezing level)."""
     edges = np.repeat(_HEIGHTS[:, np.newaxis], _FREEZING_LEVELS.size, axis=1)

@@ -8,18 +8,22 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from radtran import AssumptionWarning
 from radtran.core import Array, schema, warn
-from radtran.geometry import sphere
 from retrievals.common import assumed_atmosphere
 from retrievals.common.melting_layer import MELTING_DEPTH
 from retrievals.radar import bright_band, clutter
 from retrievals.radar.bright_band import PEAK_BELOW_FREEZING_LEVEL
+from retrievals.radar.freezing_level import complete_freezing_level, surface_air_temperature
 from retrievals.radar.rain_type import classify_rain
 from retrievals.radar.rays import RadarRays
 from retrievals.radar.surface_reference import along_track_pia
 
+UNKNOWN_SURFACE_NOTE = (
+    "Rays with neither a surface type nor a geolocation are taken to be over the sea; give surface."
+)
+
 _MIN_STORM_DEPTH = 720.0  # m; three pulses, which noise seldom fills
-_MAX_FREEZING_LEVEL_MISMATCH = 1500.0  # m, between the given level and the bright bands
 _RAYS_PER_BLOCK = 10_000
 
 
@@ -66,9 +70,12 @@ class RayProperties(NamedTuple):
     secant: Array  # 1 / cos(incidence)
     surface_height: Array
     freezing_level: Array
+    freezing_level_source: np.ndarray
+    is_frozen: np.ndarray  # whether the freezing level is at or below the ground
+    air_temperature: Array  # K, at the ground; NaN where it is unknown, or is not needed
     bright_band_height: Array  # NaN where there is none, or the rain is not stratiform
     rain_type: np.ndarray
-    is_sea: np.ndarray
+    surface_type: np.ndarray  # −1 where it is unknown, which counts as sea
     product_epsilon: Array  # of a product that is corrected already
     srt_pia: Array  # dB; NaN where there is none
     srt_error: Array  # dB
@@ -88,19 +95,28 @@ def prepare_swath(
     """
     echoes, peak_height = _detect_echoes(rays, stated_freezing_level, settings.threshold)
     band_height = _bright_band_height(rays, peak_height, settings.uses_product_types)
-    freezing_level = _freezing_level(rays, stated_freezing_level, band_height, echoes.has_echo)
+    freezing_level, source = complete_freezing_level(
+        rays, stated_freezing_level, band_height, echoes.has_echo
+    )
+    surface_height = rays.values("surface_height", 0)
+    is_frozen = assumed_atmosphere.is_wholly_frozen(freezing_level, surface_height)
+    band_height = np.where(is_frozen, np.nan, band_height)
     rain_type = _rain_type(rays, echoes, freezing_level, band_height, settings.uses_product_types)
-    srt_pia, srt_error = _surface_reference(rays, echoes.has_echo, settings)
+    surface_type = _surface_types(rays, echoes, settings)
+    srt_pia, srt_error = _surface_reference(rays, echoes.has_echo, surface_type, settings)
     secant = rays.secant_of_incidence(echoes.gate_depth)
     return echoes, RayProperties(
         clutter_gates=echoes.clutter_gates,
         gate_length_km=echoes.gate_depth * secant / 1000,
         secant=secant,
-        surface_height=rays.values("surface_height", 0),
+        surface_height=surface_height,
         freezing_level=freezing_level,
+        freezing_level_source=source,
+        is_frozen=is_frozen,
+        air_temperature=surface_air_temperature(rays, is_frozen & ~echoes.is_missing),
         bright_band_height=np.where(rain_type == schema.STRATIFORM, band_height, np.nan),
         rain_type=rain_type,
-        is_sea=rays.is_sea(),
+        surface_type=surface_type,
         product_epsilon=rays.product_epsilon(),
         srt_pia=srt_pia,
         srt_error=srt_error,
@@ -124,6 +140,7 @@ def _detect_echoes(
         gate_depth,
     )
     bottom = rays.values("surface_height", -np.inf)
+    is_frozen = assumed_atmosphere.is_wholly_frozen(freezing_level, bottom)
     if rays.source == "z_received":  # the clutter is not marked, and is cut by its geometry
         geometry = ("surface_height", 0), ("incidence", 0), ("footprint_width", 5)
         bottom = clutter.clutter_top(*(rays.values(name, default) for name, default in geometry))
@@ -138,9 +155,9 @@ def _detect_echoes(
         first_height[block] = height[:, 0]
         gate_depth[block] = (height[:, -1] - height[:, 0]) / (rays.gates - 1)
         echoes.has_echo[block] = has_echo = np.isfinite(z).any(axis=1)
-        level = freezing_level[block][has_echo]
-        peak_height[block][has_echo] = bright_band.peak_height(
-            z[has_echo], height[has_echo], level, threshold, rays.is_attenuated
+        melts = has_echo & ~is_frozen[block]
+        peak_height[block][melts] = bright_band.peak_height(
+            z[melts], height[melts], freezing_level[block][melts], threshold, rays.is_attenuated
         )
     return echoes, peak_height
 
@@ -150,29 +167,6 @@ def _bright_band_height(rays: RadarRays, peak_height: Array, uses_product: bool)
     if uses_product and rays.has("bright_band_height"):
         return rays.values("bright_band_height")
     return bright_band.remove_outliers(peak_height.reshape(rays.shape)).ravel()
-
-
-def _freezing_level(
-    rays: RadarRays, stated: Array, band_height: Array, has_echo: np.ndarray
-) -> Array:
-    """Return the freezing level as stated, or above the nearby bright bands, or by latitude."""
-    regional_band = bright_band.regional_height(band_height.reshape(rays.shape)).ravel()
-    from_bands = regional_band + PEAK_BELOW_FREEZING_LEVEL
-    level, mismatch = np.where(np.isnan(stated), from_bands, stated), stated - from_bands
-    if np.isfinite(mismatch).any() and abs(np.nanmedian(mismatch)) > _MAX_FREEZING_LEVEL_MISMATCH:
-        warn(
-            f"The freezing level is given as {np.nanmedian(stated):,.0f} m, but the bright bands "
-            f"put it near {np.nanmedian(from_bands):,.0f} m."
-        )
-    if (np.isnan(level) & has_echo).any():
-        warn(
-            "Some rain has no freezing level and no bright band nearby, so the climatological "
-            "level of its latitude is used, or 4.8 km; give freezing_level."
-        )
-    latitude = sphere.latitude_longitude(rays.positions())[0].ravel()
-    return np.where(
-        np.isnan(level), assumed_atmosphere.climatological_freezing_level(latitude), level
-    )
 
 
 def _rain_type(
@@ -204,14 +198,31 @@ def _max_z_below(echoes: SwathEchoes, rain_top: Array) -> Array:
     return max_z
 
 
+def _surface_types(
+    rays: RadarRays, echoes: SwathEchoes, settings: PreparationSettings
+) -> np.ndarray:
+    """Return the surface types, completed by the land mask where the solution depends on them."""
+    needs_rain_free_rays = rays.has("sigma0_attenuated") and not _uses_product_srt(rays, settings)
+    types = rays.surface_types(~echoes.is_missing if needs_rain_free_rays else echoes.has_echo)
+    if ((types < 0) & echoes.has_echo).any():
+        warn(UNKNOWN_SURFACE_NOTE, AssumptionWarning)
+    return types
+
+
+def _uses_product_srt(rays: RadarRays, settings: PreparationSettings) -> bool:
+    return settings.uses_product_srt and rays.has("pia_reference")
+
+
 def _surface_reference(
-    rays: RadarRays, has_echo: np.ndarray, settings: PreparationSettings
+    rays: RadarRays, has_echo: np.ndarray, surface_type: np.ndarray, settings: PreparationSettings
 ) -> tuple[Array, Array]:
     """Return the PIA by the SRT and its standard deviation: the product's, or along the track."""
-    is_sea = rays.is_sea()
+    is_sea = surface_type <= schema.OCEAN
     min_error = np.where(is_sea, settings.sea_srt_error, settings.land_srt_error)
-    if settings.uses_product_srt and rays.has("pia_reference"):
+    if _uses_product_srt(rays, settings):
         return rays.values("pia_reference"), min_error
-    fields = rays.values("sigma0_attenuated"), ~has_echo, is_sea
+    kinds = [schema.OCEAN, schema.SEA_ICE]
+    surface_kind = np.select([is_sea, surface_type == schema.SEA_ICE], kinds, schema.LAND)
+    fields = rays.values("sigma0_attenuated"), ~has_echo, surface_kind
     pia, error = along_track_pia(*(field.reshape(rays.shape) for field in fields))
     return pia.ravel(), np.fmax(error.ravel(), min_error)

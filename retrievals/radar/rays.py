@@ -8,37 +8,41 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from instruments import land_mask
 from radtran import InputError, Measure
 from radtran.core import (
+    AIR_TEMPERATURE,
     BELOW_NOISE,
     HEIGHT,
     INCIDENCE,
     MAX_MEASURED_DBZ,
-    OCEAN,
     SURFACE_TEMPERATURE,
     WIND_SPEED,
     Array,
     Quantity,
     block_slices,
+    schema,
 )
 from radtran.geometry import geolocate
-from retrievals.radar.relations import KU_BAND, require_ku_band
+from radtran.operators import INCIDENCE_ANGLE
+from retrievals.common import assumed_atmosphere
+from retrievals.common.radar_band import FILL_BELOW, RadarBand
 
-_DPR_MAX_FREQUENCY = 13.7  # GHz; the Ku band of GPM's DPR lies below, and TRMM's PR above
 _REFLECTIVITY_NAMES = "z_attenuated", "z_received", "ze"
 _GATES_PER_BLOCK = 2**21
-_FILL_BELOW = -900.0  # dBZ
 _SRT_LOWER_BOUND = 3  # in reference_quality
 _MEASURES = {
     "freezing_level": replace(HEIGHT, low=-10_000, high=10_000),
     "bright_band_height": replace(HEIGHT, high=10_000),
     "surface_height": replace(HEIGHT, high=10_000),
     "incidence": INCIDENCE,
+    INCIDENCE_ANGLE: INCIDENCE,
     "footprint_width": Measure("km", 0, 100),
     "gate_length": Measure("m", 1, 5000),
     "pia_reference": Measure("dB", -100, 200),
     "sigma0_attenuated": Measure("dB", -math.inf, 100),
     "surface_temperature": SURFACE_TEMPERATURE,
+    "air_temperature": replace(AIR_TEMPERATURE, shape=SURFACE_TEMPERATURE.shape),
     "wind_speed": WIND_SPEED,
     "epsilon": Measure("1", 0.01, 100),
 }
@@ -59,20 +63,20 @@ class RadarRays:
     Parameters
     ----------
     swath : xarray.Dataset
-        Reflectivity profiles along `gate`, with their `height`. Of several bands, Ku is taken.
+        Reflectivity profiles along `gate`, with their `height`, in one band.
 
     Attributes
     ----------
     swath : xarray.Dataset
-        The dataset, at Ku band.
+        The dataset.
     source : str
         The name of the reflectivity that is read: ``z_attenuated``, ``z_received`` or ``ze``.
     is_attenuated : bool
         Whether that reflectivity is as measured, and not yet corrected for attenuation.
     is_geolocated : bool
         Whether the rays have a latitude and a longitude.
-    frequency : float
-        The frequency in GHz, which is 13.8 if the dataset does not state it.
+    band : RadarBand
+        The frequency and the threshold of detection.
     dims, sizes : tuple, dict
         The dimensions that count rays, in the order of flattening, and their sizes.
     count, gates : int
@@ -85,10 +89,9 @@ class RadarRays:
     """
 
     def __init__(self, swath: xr.Dataset) -> None:
-        self.swath = swath = _select_ku_band(_require_profiles(swath))
-        self.source = next(name for name in _REFLECTIVITY_NAMES if name in swath)
+        self.swath, self.source = swath, reflectivity_name(swath)
         self.is_attenuated = self.source != "ze"
-        self.frequency = float(swath.coords.get("radar_frequency", 13.8))
+        self.band = RadarBand.of_data(swath)
         ray_dims = [dim for dim in swath[self.source].dims if dim != "gate"]
         self.is_geolocated = {"latitude", "longitude"} <= set(swath.variables)
         geolocation_dims = (
@@ -104,17 +107,14 @@ class RadarRays:
         self.shape = self.count // (rows * columns), rows, columns
         self.top_down = False
 
-    @property
-    def is_dpr(self) -> bool:
-        """Whether the radar is GPM's DPR and not TRMM's PR, as judged by its frequency."""
-        return self.frequency < _DPR_MAX_FREQUENCY
-
     def has(self, name: str) -> bool:
         """Return whether the dataset has this variable, with at most one value for each ray."""
         return name in self.swath.variables and set(self.swath[name].dims) <= set(self.dims)
 
     def values(self, name: str, default: float = math.nan) -> Array:
         """Return a variable as (ray,), checked and converted, with `default` where missing."""
+        if name == "incidence" and self.has(INCIDENCE_ANGLE):  # the first only labels a sweep
+            name = INCIDENCE_ANGLE
         if not self.has(name):
             return np.full(self.count, default, float)
         array = xr.DataArray(self.swath[name].variable)
@@ -126,7 +126,46 @@ class RadarRays:
 
     def is_sea(self) -> np.ndarray:
         """Return whether each ray is over the sea. A ray without a surface type counts as sea."""
-        return self.values("surface_type", OCEAN) <= OCEAN
+        return self.values("surface_type", schema.OCEAN) <= schema.OCEAN
+
+    def surface_types(self, is_wanted: np.ndarray | bool = True) -> np.ndarray:
+        """Return the surface type of each ray, or −1 if it is unknown.
+
+        The land mask decides for the wanted rays that have none, and have a geolocation.
+        """
+        types = self.values("surface_type", -1).astype(np.int8)
+        is_unknown = (types < 0) & is_wanted
+        is_land = self.land_fraction(is_unknown) > 0.5
+        is_located = np.isfinite(self.values("latitude") + self.values("longitude"))
+        from_mask = np.where(is_land, schema.LAND, schema.OCEAN)
+        return np.where(is_unknown & is_located, from_mask, types).astype(np.int8)
+
+    def land_fraction(self, is_wanted: np.ndarray) -> Array:
+        """Return the land mask at the wanted rays that have a geolocation, and NaN at the rest."""
+        fraction = np.full(self.count, np.nan)
+        if self.is_geolocated and is_wanted.any():
+            geolocation = {name: self.values(name) for name in ("latitude", "longitude")}
+            is_wanted = is_wanted & np.isfinite(sum(geolocation.values()))
+            if is_wanted.any():
+                points = {name: ("ray", values[is_wanted]) for name, values in geolocation.items()}
+                fraction[is_wanted] = land_mask(xr.Dataset(coords=points))["land_fraction"].values
+        return fraction
+
+    def is_frozen(self) -> np.ndarray:
+        """Return whether the dataset's freezing level is at or below the ground in each ray."""
+        return assumed_atmosphere.is_wholly_frozen(
+            self.values("freezing_level"), self.values("surface_height", 0)
+        )
+
+    def incidence(self) -> Array:
+        """Return the incidence of each ray in degrees: the dataset's, that of its gates, or 0."""
+        incidence = self.values("incidence")
+        if self.has("gate_length") and np.isnan(incidence).any():
+            ends = self.swath["height"].isel(gate=[0, -1])
+            height = _read_height(ends, {**self.sizes, "gate": 2})
+            secant = self.secant_of_incidence(abs(np.diff(height)[:, 0]) / (self.gates - 1))
+            incidence = np.where(np.isnan(incidence), np.degrees(np.arccos(1 / secant)), incidence)
+        return np.nan_to_num(incidence)
 
     def srt_is_lower_bound(self) -> np.ndarray:
         """Return whether the product marks each ray's surface reference as only a lower bound."""
@@ -184,12 +223,7 @@ class RadarRays:
 
     def blocks(self) -> Iterator[RayBlock]:
         """Yield the profiles in blocks, so that a large file is never converted as a whole."""
-        leading = self.dims[:1]
-        length = self.sizes[leading[0]] if leading else 1
-        rays_per_row = self.count // length
-        for rows in block_slices(length, max(1, _GATES_PER_BLOCK // (rays_per_row * self.gates))):
-            block = self.swath.isel(dict.fromkeys(leading, rows))
-            sizes = {dim: block.sizes[dim] for dim in (*self.dims, "gate")}
+        for rays, block, sizes in self._dataset_blocks():
             z, height = _read_dbz(block[self.source], sizes), _read_height(block["height"], sizes)
             steps = height[:, -1] - height[:, 0]
             self.top_down |= bool((steps < 0).any())
@@ -199,11 +233,48 @@ class RadarRays:
                 echo_type = np.nan_to_num(
                     _as_ray_table(block["echo_type"], sizes)[:, order]
                 ).astype(np.int8)
-            rays = slice(rows.start * rays_per_row, rows.stop * rays_per_row)
             yield RayBlock(rays, z[:, order], _require_even_spacing(height[:, order]), echo_type)
 
+    def temperature_profiles(
+        self, is_wanted: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, Array, Array]]:
+        """Yield blocks of the wanted rays, if the dataset has a ``temperature`` by gate.
 
-def _require_profiles(swath: xr.Dataset) -> xr.Dataset:
+        Each holds the rays' positions, and their heights in m and temperatures in K (ray, gate),
+        from the ground up.
+        """
+        if not (self.has_temperature_profiles and is_wanted.any()):
+            return
+        for rays, block, sizes in self._dataset_blocks():
+            if (wanted := np.flatnonzero(is_wanted[rays])).size:
+                array = xr.DataArray(block["temperature"].variable.compute())
+                kelvin = _MEASURES["air_temperature"].take(array, "temperature")
+                height, temperature = (
+                    _read_height(block["height"], sizes),
+                    _as_ray_table(kelvin, sizes),
+                )
+                order = slice(None, None, -1 if (height[:, -1] < height[:, 0]).any() else 1)
+                yield rays.start + wanted, height[wanted, order], temperature[wanted, order]
+
+    @property
+    def has_temperature_profiles(self) -> bool:
+        """Whether the dataset has the ``temperature`` of the air by gate."""
+        dims = set(self.swath["temperature"].dims) if "temperature" in self.swath else set()
+        return "gate" in dims and dims <= {*self.dims, "gate"}
+
+    def _dataset_blocks(self) -> Iterator[tuple[slice, xr.Dataset, dict[Hashable, int]]]:
+        """Yield blocks of whole rows: their flattened rays, their dataset and its sizes."""
+        leading = self.dims[:1]
+        length = self.sizes[leading[0]] if leading else 1
+        rays_per_row = self.count // length
+        for rows in block_slices(length, max(1, _GATES_PER_BLOCK // (rays_per_row * self.gates))):
+            block = self.swath.isel(dict.fromkeys(leading, rows))
+            sizes = {dim: block.sizes[dim] for dim in (*self.dims, "gate")}
+            yield slice(rows.start * rays_per_row, rows.stop * rays_per_row), block, sizes
+
+
+def reflectivity_name(swath: xr.Dataset) -> str:
+    """Return the name of the reflectivity that is read, and refuse anything but profiles."""
     if not isinstance(swath, xr.Dataset):
         raise InputError(
             f"A radar's data must be a Dataset, not a {type(swath).__name__}; get one from "
@@ -219,18 +290,7 @@ def _require_profiles(swath: xr.Dataset) -> xr.Dataset:
         raise InputError(
             f"{names[0]} needs a dimension 'gate' of range gates, and a coordinate 'height'."
         )
-    return swath
-
-
-def _select_ku_band(swath: xr.Dataset) -> xr.Dataset:
-    if "radar_frequency" not in swath.coords:
-        return swath
-    if "band" in swath.dims:
-        swath = swath.isel(
-            band=int(abs(swath["radar_frequency"].values - np.mean(KU_BAND)).argmin())
-        )
-    require_ku_band(float(swath["radar_frequency"]))
-    return swath
+    return names[0]
 
 
 def _as_ray_table(array: xr.DataArray, sizes: dict[Hashable, int]) -> np.ndarray:
@@ -243,7 +303,7 @@ def _read_dbz(array: xr.DataArray, sizes: dict[Hashable, int]) -> np.ndarray:
         raise InputError(f"{array.name} needs the attribute units='dBZ', and values in them.")
     z = _as_ray_table(array, sizes).astype(np.float32)
     z[z == BELOW_NOISE] = -np.inf
-    z[np.isfinite(z) & ((z < _FILL_BELOW) | (z > 1e30))] = np.nan
+    z[np.isfinite(z) & ((z < FILL_BELOW) | (z > 1e30))] = np.nan
     if (z > MAX_MEASURED_DBZ).any():
         raise InputError(f"{array.name} reaches {np.nanmax(z):g} dBZ; is it scaled, or linear?")
     return z

@@ -1,8 +1,7 @@
 """The power laws from reflectivity to attenuation, rain rate and water content at Ku band."""
 
-import functools
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 import xarray as xr
@@ -14,20 +13,21 @@ from radtran.core import (
     REFLECTIVITY,
     Array,
     Quantity,
+    computed_once,
     require_choice,
     require_kind,
     superseded_by,
 )
 from radtran.numerics import elementwise_set
+from retrievals.common.radar_band import is_pr_or_dpr, is_same_frequency, require_ku_band
 from retrievals.radar.coefficients import (
     COEFFICIENT_SETS,
     N0_VILTARD_2006,
     CoefficientSet,
     mie_coefficients,
+    transfer_coefficients,
 )
 from retrievals.radar.power_laws import ESTIMATORS, Estimator, RayPowerLaws
-
-KU_BAND = 12.0, 15.0  # GHz
 
 _RAIN_TYPES = "stratiform", "convective"
 _EPSILON = Measure("1", 0.05, 5)
@@ -50,6 +50,9 @@ class Relations:
     distribution. Get a set from `named` or `from_microphysics`. Above the rain, every set has the
     relations of TRMM's algorithm 2A25.
 
+    A set holds for one frequency, and for a dielectric factor of 0.9255. `RadarProfiler` transfers
+    it to those of its radar.
+
     Parameters
     ----------
     name : str
@@ -71,7 +74,6 @@ class Relations:
     _tables: CoefficientSet = field(repr=False)
 
     @classmethod
-    @functools.cache
     def named(cls, name: str) -> Self:
         """Return one of the built-in sets of relations.
 
@@ -81,7 +83,7 @@ class Relations:
             "2a25" is TRMM's version 7. "dpr" is GPM's version 5, derived from its relation between
             rain rate and drop size. "viltard2006" is Table 1 of Viltard et al. (2006), and
             "viltard2000" is Eqs. 3.4 and 3.5 of Viltard et al. (2000). "mie" is
-            `from_microphysics` with its defaults.
+            `from_microphysics` with its defaults. "dpr" is for 13.6 GHz, and the others for 13.8.
 
         Returns
         -------
@@ -95,7 +97,7 @@ class Relations:
         Viltard et al. (2006), Table 1
         """
         require_choice("relations", name, tuple(COEFFICIENT_SETS))
-        return cls(name, COEFFICIENT_SETS[name]())
+        return cast("Self", _named_relations(cls, name))
 
     @classmethod
     def from_microphysics(
@@ -145,6 +147,16 @@ class Relations:
         """
         return self._tables
 
+    def for_frequency(self, gigahertz: float) -> "Relations":
+        """Return the relations as they apply to a radar of this frequency.
+
+        :meta private:
+        """
+        frequencies = self._tables.gigahertz, gigahertz
+        if is_same_frequency(*frequencies) or is_pr_or_dpr(*frequencies):
+            return self
+        return _transferred_relations(self, gigahertz)
+
     def evaluate(
         self,
         ze: Quantity,
@@ -190,10 +202,12 @@ class Relations:
     at = superseded_by(evaluate, "at")
 
 
-def require_ku_band(gigahertz: float) -> None:
-    """Refuse a frequency at which the relations do not hold."""
-    if not KU_BAND[0] <= gigahertz <= KU_BAND[1]:
-        raise InputError(
-            f"Rain is profiled at Ku band, {KU_BAND[0]:g} to {KU_BAND[1]:g} GHz, and not at "
-            f"{gigahertz:g} GHz; use PR or DPR's Ku."
-        )
+@computed_once()
+def _named_relations(cls: type[Relations], name: str) -> Relations:
+    return cls(name, COEFFICIENT_SETS[name]())
+
+
+@computed_once(maxsize=16)
+def _transferred_relations(relations: Relations, gigahertz: float) -> Relations:
+    name = f"{relations.name} at {gigahertz:g} GHz"
+    return Relations(name, transfer_coefficients(relations.coefficients, gigahertz))

@@ -6,17 +6,22 @@ import numpy as np
 import xarray as xr
 
 from radtran.core import Quality, schema
-from radtran.operators import RADAR_ATTRIBUTES
+from radtran.operators import RADAR_ATTRIBUTES, is_simulated
+from retrievals.radar.freezing_level import SOURCE_ATTRIBUTES
 from retrievals.radar.preparation import RayProperties
 from retrievals.radar.rays import RadarRays
 
 _COPIED_FROM_INPUT = (
     "z_attenuated",
+    "reference_quality",
     "surface_height",
-    "surface_type",
     "surface_temperature",
     "wind_speed",
 )
+
+
+RAY_CONDITIONS = "freezing_level", "freezing_level_source", "surface_type"
+"""The variables of the result that the retrievals which build on it pass on."""
 
 
 def profile_dataset(
@@ -30,11 +35,18 @@ def profile_dataset(
         "rain_type": np.where(is_missing, -1, properties.rain_type).astype(np.int8),
         "bright_band_height": properties.bright_band_height,
         "freezing_level": properties.freezing_level,
+        "freezing_level_source": np.where(is_missing, -1, properties.freezing_level_source).astype(
+            np.int8
+        ),
         "pia_reference": properties.srt_pia,
+        "surface_type": properties.surface_type,
     }
+    if rays.has("air_temperature") or rays.has_temperature_profiles:
+        fields["air_temperature"] = properties.air_temperature
     flags = fields.pop("quality") | rays.values("quality", 0).astype(np.int16)
     flags[is_missing] |= Quality.MISSING_INPUT
     attrs: dict[str, Any] = schema.ATTRIBUTES | RADAR_ATTRIBUTES
+    attrs["freezing_level_source"] = SOURCE_ATTRIBUTES
     shape, variables = tuple(rays.sizes.values()), {}
     for name, values in fields.items():
         if values.ndim == 2:
@@ -48,6 +60,8 @@ def profile_dataset(
     coords = {
         name: variable
         for name, variable in rays.swath.set_coords("height").coords.variables.items()
-        if set(variable.dims) <= {*rays.dims, "gate"}
+        if set(variable.dims) <= {*rays.dims, "gate"} and name not in variables | copies
     }
-    return xr.Dataset(variables | copies, coords | {"quality": quality})
+    # As coordinates, the settings of two simulations would keep their results from being combined.
+    settings = {name: coords.pop(name) for name in list(coords) if is_simulated(coords[name])}
+    return xr.Dataset(variables | copies | settings, coords | {"quality": quality})

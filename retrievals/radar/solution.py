@@ -10,6 +10,7 @@ import numpy as np
 
 from radtran import GasModel
 from radtran.core import Array, Quality, block_slices, run_on_threads, schema
+from retrievals.common.assumed_atmosphere import freezing_level_under_ground
 from retrievals.common.melting_layer import melting_layer_span
 from retrievals.radar import clutter
 from retrievals.radar.attenuation import AttenuationPath, hitschfeld_bordan
@@ -33,6 +34,7 @@ from retrievals.radar.rain_profiles import (
 )
 
 _RAYS_PER_BLOCK = 4000
+_MAX_RAIN_RATE = 300.0  # mm h-1; a ray with more at the surface is suspect
 _MAX_CLUTTER_DEPTH = 3000.0  # m; a ray with deeper clutter is suspect
 _MAX_GAP_ABOVE_CLUTTER = 260.0  # m without an echo that do not stop the rain reaching the ground
 _CLUTTER_SLOPE_OVER_LAND = 0.5e-3  # dB m-1, of stratiform rain that evaporates on its way down
@@ -103,6 +105,8 @@ def solve_rays(
     The result is as for `solve_swath`, but its ``pia`` is that of the precipitation alone.
     """
     z, has_gap = clutter.fill_gaps(z)
+    # The attenuation above the highest gate is unknown if the echo reaches it.
+    is_truncated = np.isfinite(z[:, -1]) & settings.is_attenuated
     profiles = _echo_profiles(z, height, properties, settings)
     if settings.is_attenuated:
         profiles = profiles._replace(z=z + _gas_attenuation(height, properties, settings))
@@ -126,6 +130,11 @@ def solve_rays(
         return ze, _rain_rate(profiles, ze, laws, settings), laws
 
     ze, rain_rate, laws = rain_profile(epsilon.value)
+    is_implausible = profiles.surface_value(rain_rate) > _MAX_RAIN_RATE
+    if settings.is_attenuated and is_implausible.any():
+        # The decrease of Z below a side lobe's echo has been taken for attenuation.
+        epsilon = _hybrid_epsilon(profiles, zeta, path, properties, settings, ~is_implausible)
+        pia, (ze, rain_rate, laws) = path.pia(epsilon.value), rain_profile(epsilon.value)
     low, high = (profiles.surface_value(rain_profile(x)[1]) for x in (epsilon.low, epsilon.high))
     return {
         "ze": ze,
@@ -137,7 +146,7 @@ def solve_rays(
         "pia": pia,
         "epsilon": epsilon.value,
         "n0": laws.n0,
-        "quality": epsilon.quality | Quality.SUSPECT * has_gap,
+        "quality": epsilon.quality | Quality.SUSPECT * (has_gap | is_truncated | is_implausible),
     }
 
 
@@ -152,7 +161,8 @@ def _echo_profiles(
     if settings.is_attenuated:
         rain_top = np.fmin(freezing_level, band_height - PEAK_BELOW_FREEZING_LEVEL)
         reaches_surface |= clutter.fades_into_noise(z, height, rain_top, settings.threshold)
-    evaporates = ~properties.is_sea & (properties.rain_type == schema.STRATIFORM)
+    is_land = (properties.surface_type > schema.OCEAN) & (properties.surface_type != schema.SEA_ICE)
+    evaporates = is_land & (properties.rain_type == schema.STRATIFORM) & ~properties.is_frozen
     return EchoProfiles(
         z,
         height,
@@ -160,8 +170,20 @@ def _echo_profiles(
         properties.surface_height,
         reaches_surface,
         _CLUTTER_SLOPE_OVER_LAND * evaporates,
-        NodeInterpolator(height, freezing_level, band_height),
+        NodeInterpolator(height, _node_level(properties), band_height),
     )
+
+
+def _node_level(properties: RayProperties) -> Array:
+    """Return the freezing level by which the nodes are placed.
+
+    In a wholly frozen ray it lies so far under the ground that every gate has the laws of snow.
+    """
+    ground = properties.surface_height
+    _, half_depth = melting_layer_span(properties.freezing_level, properties.bright_band_height)
+    highest = ground - half_depth - 1000 * properties.gate_length_km
+    level = np.minimum(freezing_level_under_ground(ground, properties.air_temperature), highest)
+    return np.where(properties.is_frozen, level, properties.freezing_level)
 
 
 def _gas_attenuation(height: Array, properties: RayProperties, settings: SolutionSettings) -> Array:
@@ -182,6 +204,7 @@ def _hybrid_epsilon(
     path: AttenuationPath,
     properties: RayProperties,
     settings: SolutionSettings,
+    uses_slope: np.ndarray | bool = True,
 ) -> EpsilonEstimate:
     """Estimate ε from the prior of each ray's rain type, its SRT and the slope of its echo."""
     center, std, logarithmic = settings.coefficients.prior
@@ -194,6 +217,7 @@ def _hybrid_epsilon(
         properties.freezing_level, properties.bright_band_height
     )
     slope = profiles.slope_constraint(zeta, middle - half_depth)
+    slope = slope._replace(decrease=slope.decrease * uses_slope)
     correction = settings.correction or settings.coefficients.correction
     return estimate_epsilon(correction, path, prior, srt, slope)
 

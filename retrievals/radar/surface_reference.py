@@ -10,7 +10,7 @@ _MIN_STD = 0.1  # dB, of the rain-free σ0
 
 
 def along_track_pia(
-    sigma0: Array, is_rain_free: np.ndarray, is_sea: np.ndarray
+    sigma0: Array, is_rain_free: np.ndarray, surface_kind: np.ndarray
 ) -> tuple[Array, Array]:
     """Estimate the path-integrated attenuation (PIA) by the SRT of Meneghini et al. (2000).
 
@@ -22,8 +22,8 @@ def along_track_pia(
     ----------
     sigma0 : ndarray
         The measured normalised cross-section of the surface, in dB, as (case, row, column).
-    is_rain_free, is_sea : ndarray
-        Whether each ray has no echo, and whether it is over the sea.
+    is_rain_free, surface_kind : ndarray
+        Whether each ray has no echo, and a code for the kind of its surface.
 
     Returns
     -------
@@ -33,7 +33,8 @@ def along_track_pia(
     reference, error = np.full((2, *sigma0.shape), np.nan)
     for case, column in np.ndindex(sigma0.shape[::2]) if sigma0.shape[1] > _MIN_SAMPLES else ():
         track = case, slice(None), column
-        for same_surface in (is_sea[track], ~is_sea[track]):
+        for kind in np.unique(surface_kind[track]):
+            same_surface = surface_kind[track] == kind
             rain_free_rows = np.flatnonzero(
                 same_surface & is_rain_free[track] & np.isfinite(sigma0[track])
             )

@@ -13,13 +13,16 @@ from microphysics import NormalizedGamma
 from radtran import InputError, Scene
 from radtran.core import Quality, Quantity, each_warning_once, require_kind, schema
 from retrievals.common import layers
+from retrievals.common.assumed_atmosphere import is_wholly_frozen
 from retrievals.common.observations import observing_radiometer
+from retrievals.common.surface_type import SurfaceSource
 from retrievals.estimators.tb_dataset import as_tb_dataset
 from retrievals.viltard2000.scene_builder import SceneBuilder
 
 _N0_FACTORS = {"0.5 N0*": 0.5, "N0*": 1, "2 N0*": 2, "3 N0*": 3}
 _RAIN_CLASSES = {"stratiform": schema.STRATIFORM, "convective": schema.CONVECTIVE}
 _PIXEL_DIAMETER = f"{math.sqrt(18 * 25)} km"  # a disc as large as the paper's pixel at 37 GHz
+_MAX_LAND_FRACTION = 0.02  # of a footprint that counts as open sea, as in `land_mask`
 _TB_LONG_NAMES = {
     "mean_tb": "mean brightness temperature of raining pixels (Tables 2 and 3)",
     "mean_observed_tb": "mean observed brightness temperature (Tables 2 and 3)",
@@ -36,6 +39,7 @@ def drop_size_experiment(
     instrument: Radiometer | None = None,
     builder: SceneBuilder | None = None,
     freezing_level: Quantity | None = None,
+    surface: SurfaceSource = None,
 ) -> xr.Dataset:
     """Simulate a radiometer over one field of rain water with five drop size distributions.
 
@@ -56,6 +60,8 @@ def drop_size_experiment(
         The builder of the scene. The default is ``SceneBuilder()``.
     freezing_level : quantity, optional
         The height of the 0 °C isotherm (m), as for `SceneBuilder.columns`.
+    surface : str or xarray.DataArray, optional
+        The surface type under the rays, such as "ocean", as for `SceneBuilder.columns`.
 
     Returns
     -------
@@ -85,16 +91,21 @@ def drop_size_experiment(
     instrument = TMI() if instrument is None else instrument
     require_kind("instrument", instrument, Radiometer, "TMI()")
     with each_warning_once():
-        columns = builder.columns(radar, observed, freezing_level=freezing_level)
+        columns = builder.columns(radar, observed, freezing_level=freezing_level, surface=surface)
         if columns["rain_type"].ndim != 2:
             raise InputError("The experiment needs one swath of a radar, with scans and rays.")
         scene = builder.scene_of(columns)
+        # Snow that reaches the ground has no drops to vary.
+        is_frozen = is_wholly_frozen(
+            columns["freezing_level"].values, columns["surface_height"].values
+        )
+        columns["rain_type"].values[is_frozen] = schema.NO_RAIN
         swath = _vary_distribution(scene).observe(
             instrument, radar if observed is None else observed
         )
         swath["rain_type"] = classify_pixels(columns["rain_type"], swath)
         results = (
-            _tables_2_to_5(swath, observed)
+            _tables_2_to_5(swath, observed, columns)
             | _figure_2(scene, columns, instrument)
             | _table_1(columns)
         )
@@ -146,13 +157,27 @@ def _vary_distribution(scene: Scene) -> Scene:
     return scene.replace(rain=scene["rain"].replace(psd=NormalizedGamma(n0, mu)))
 
 
-def _tables_2_to_5(swath: xr.Dataset, observed: xr.Dataset | None) -> dict[str, xr.DataArray]:
+def _is_open_sea(swath: xr.Dataset, columns: xr.Dataset) -> xr.Variable:
+    """Return whether the widest footprint of each pixel is free of the scene's land and sea ice.
+
+    The land mask is asked too, for land beyond the scene, if it agrees with the scene's own.
+    """
+    channel = str(swath["frequency"].idxmin().values)
+    is_land = columns["land_fraction"].drop_vars("quality")
+    is_sea = ~(collocate(is_land, swath, channel=channel).variable > _MAX_LAND_FRACTION)
+    on_mask = land_mask(is_land)["land_fraction"].variable
+    if (on_mask > is_land.variable + 0.5).mean() < _MAX_LAND_FRACTION:
+        pixels = swath.drop_vars("surface_type", errors="ignore")
+        is_sea &= land_mask(pixels, channel=channel)["surface_type"].variable == schema.OCEAN
+    return is_sea
+
+
+def _tables_2_to_5(
+    swath: xr.Dataset, observed: xr.Dataset | None, columns: xr.Dataset
+) -> dict[str, xr.DataArray]:
     """Return the statistics of the raining pixels over the sea that have no missing value."""
     tb, pixel_dims = swath["tb"].reset_coords(drop=True), swath["latitude"].dims
-    widest_channel = min(
-        swath["channel"].values, key=lambda name: float(swath["frequency"].sel(channel=name))
-    )
-    is_sea = land_mask(swath, channel=str(widest_channel))["surface_type"].variable == schema.OCEAN
+    is_sea = _is_open_sea(swath, columns)
     is_complete = (swath["quality"].variable & Quality.MISSING_INPUT == 0) & tb.variable.notnull()
     is_usable = is_sea & is_complete.all(["distribution", "channel"])
     if observed is not None:

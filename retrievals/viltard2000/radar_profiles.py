@@ -24,7 +24,8 @@ def profiles_from_columns(columns: xr.Dataset, melting_layer: MeltingLayer | Non
     """Return the Profiles of a radar's columns.
 
     Rain reaches up to the freezing level, and snow and graupel down to it. Land has the
-    temperature of the air at the ground, and the SST is limited to 271 K or more.
+    temperature of the air at the ground, and the SST is limited to 271 K or more. Where the
+    freezing level is at the ground, the air there has the ``air_temperature``, or else 0 °C.
 
     Parameters
     ----------
@@ -69,10 +70,13 @@ def _air(columns: xr.Dataset) -> dict[str, xr.Variable]:
         surface_height = columns["surface_height"].values
     else:
         surface_height = 0 * freezing_level.values
+    air_temperature = columns.variables.get("air_temperature", xr.Variable((), np.nan)).values
     air = assumed_atmosphere.assumed_air(
         np.maximum(edges, surface_height),
         columns["surface_temperature"].values,
-        freezing_level.values,
+        assumed_atmosphere.freezing_level_of_air(
+            freezing_level.values, surface_height, air_temperature
+        ),
         np.moveaxis(columns["relative_humidity"].values, -1, 0),
     )
     return air_variables(air, freezing_level.dims)

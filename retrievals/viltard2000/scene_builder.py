@@ -5,9 +5,10 @@ from dataclasses import KW_ONLY, field, replace
 import numpy as np
 import xarray as xr
 
-from instruments import Radiometer, collocate, land_mask
+from instruments import Radiometer, collocate
 from microphysics import Exponential, MeltingLayer
 from radtran import (
+    AssumptionWarning,
     GasModel,
     InputError,
     Measure,
@@ -39,11 +40,15 @@ from retrievals.common import (
 )
 from retrievals.common.assumed_atmosphere import DEFAULT_WIND_SPEED
 from retrievals.common.columns import column_dataset
-from retrievals.common.observations import observing_radiometer
+from retrievals.common.observations import incidence_notes, observing_radiometer
 from retrievals.common.profiles import SceneAssumptions
 from retrievals.common.scene_assembly import scene_from_profiles
+from retrievals.common.surface_type import SurfaceSource
+from retrievals.estimators import viewing
 from retrievals.estimators.database import Database
 from retrievals.estimators.tb_dataset import as_tb_dataset
+from retrievals.radar.freezing_level import FROM_CLIMATOLOGY, warn_of_climatology
+from retrievals.radar.preparation import UNKNOWN_SURFACE_NOTE
 from retrievals.radar.profiler import RadarProfiler, retrieved_dsd
 from retrievals.radar.rays import RadarRays
 from retrievals.viltard2000.radar_profiles import REQUIRED_IN_COLUMNS, profiles_from_columns
@@ -134,6 +139,7 @@ class SceneBuilder(Part):
         observed: xr.Dataset | None = None,
         *,
         freezing_level: Quantity | None = None,
+        surface: SurfaceSource = None,
     ) -> Scene:
         """Build the scene on the radar's own rays.
 
@@ -147,13 +153,17 @@ class SceneBuilder(Part):
             A radiometer's swath of the same overpass, as for `columns`.
         freezing_level : quantity, optional
             The height of the 0 °C isotherm (m), as for `RadarProfiler.retrieve`.
+        surface : str or xarray.DataArray, optional
+            The surface type under the rays, such as "ocean", as for `RadarProfiler.retrieve`.
 
         Returns
         -------
         Scene
             A scene of 14 layers up to 18 km, with one column for each ray.
         """
-        return self.scene_of(self.columns(radar, observed, freezing_level=freezing_level))
+        return self.scene_of(
+            self.columns(radar, observed, freezing_level=freezing_level, surface=surface)
+        )
 
     def columns(
         self,
@@ -161,6 +171,7 @@ class SceneBuilder(Part):
         observed: xr.Dataset | None = None,
         *,
         freezing_level: Quantity | None = None,
+        surface: SurfaceSource = None,
     ) -> xr.Dataset:
         """Retrieve the hydrometeors, humidity and surface of each ray, from which a scene is built.
 
@@ -173,6 +184,8 @@ class SceneBuilder(Part):
             vapour and cloud that match its brightness temperatures best.
         freezing_level : quantity, optional
             The height of the 0 °C isotherm (m), as for `RadarProfiler.retrieve`.
+        surface : str or xarray.DataArray, optional
+            The surface type under the rays, such as "ocean", as for `RadarProfiler.retrieve`.
 
         Returns
         -------
@@ -185,6 +198,8 @@ class SceneBuilder(Part):
             By ray: ``freezing_level``, ``bright_band_height`` and ``surface_height`` (m),
             ``surface_temperature`` (K), ``wind_speed`` (m s⁻¹), ``land_fraction``, ``rain_type``,
             the ``n0`` (m⁻⁴) and ``mu`` of the rain's DSD, and flags in the coordinate ``quality``.
+            Sea ice counts as land, and ``surface_type`` tells them apart. ``air_temperature`` (K)
+            is that at the ground where the freezing level is there too, and NaN if it is unknown.
 
         Warns
         -----
@@ -195,9 +210,10 @@ class SceneBuilder(Part):
         radiometer = None if observed is None else observing_radiometer(observed)
         rays = RadarRays(
             self.profiler.retrieve(
-                chunked.load_if_chunked(radar), freezing_level=freezing_level
+                chunked.load_if_chunked(radar), freezing_level=freezing_level, surface=surface
             ).drop_vars("z_attenuated", errors="ignore")
         )
+        _warn_of_rain_free_rays(rays)
         arrays = self._environment(rays)
         arrays |= clear_profiles.rain_free_profiles(
             *self._fit_rain_free_air(rays, arrays, observed, radiometer)
@@ -206,7 +222,10 @@ class SceneBuilder(Part):
         self._add_precipitation(rays, arrays, quality)
         if np.count_nonzero(quality & Quality.UNMATCHED) > 0.2 * (arrays["rain_type"] > 0).sum():
             warn("More than a fifth of the radar's profiles are unlike any in the database.")
-        return _label_columns(rays, arrays, quality, self._notes(rays, observed, quality))
+        notes = self._notes(rays, observed, quality)
+        if observed is not None and radiometer is not None:
+            notes += incidence_notes(observed, viewing.radiometer_incidence(radiometer))
+        return _label_columns(rays, arrays, quality, notes)
 
     def scene_of(self, columns: xr.Dataset) -> Scene:
         """Build the scene from the result of `columns`, which may have been changed.
@@ -269,9 +288,15 @@ class SceneBuilder(Part):
         has_terrain = is_land | (surface_type == schema.INLAND_WATER)
         default_sst = assumed_atmosphere.sst_from_freezing_level(freezing_level)
         n0, mu = retrieved_dsd(self.profiler, rays)
+        ground = np.where(has_terrain, rays.values("surface_height", 0).clip(0), 0)
+        is_frozen = rays.is_frozen()
         return arrays | {
-            "freezing_level": freezing_level,
-            "surface_height": np.where(has_terrain, rays.values("surface_height", 0).clip(0), 0),
+            "freezing_level": np.where(
+                is_frozen, np.minimum(freezing_level, ground), freezing_level
+            ),
+            "air_temperature": np.where(is_frozen, rays.values("air_temperature"), np.nan),
+            "surface_height": ground,
+            "surface_type": np.where(surface_type < 0, is_land * schema.LAND, surface_type),
             "surface_temperature": with_fallback("surface_temperature", self.sst, default_sst),
             "wind_speed": with_fallback("wind_speed", self.wind_speed, DEFAULT_WIND_SPEED),
             "land_fraction": is_land * 1.0,
@@ -309,6 +334,12 @@ class SceneBuilder(Part):
                 attrs=nearest.attrs,
             )
             environment = {name: values[is_fitted] for name, values in arrays.items()}
+            environment["freezing_level"] = assumed_atmosphere.freezing_level_of_air(
+                *(
+                    environment[name]
+                    for name in ("freezing_level", "surface_height", "air_temperature")
+                )
+            )
             humidity[is_fitted], lwp[is_fitted] = clear_profiles.fit_humidity_and_lwp(
                 observed_tb, environment, radiometer, self._rain_free_scene
             )
@@ -322,11 +353,14 @@ class SceneBuilder(Part):
             arrays[name] = np.zeros((rays.count, layers.MIDDLES.size))
         is_missing = np.isnan(rays.values("surface_rain"))
         if (raining := np.flatnonzero((arrays["rain_type"] > 0) & ~is_missing)).size:
+            level = "column", arrays["freezing_level"][raining]
             observations = cloud_completion.layer_observations(
-                rays.select_rays(raining), arrays["surface_height"][raining], self.match_ice
+                rays.select_rays(raining).assign(freezing_level=level),
+                arrays["surface_height"][raining],
+                self.match_ice,
             )
             estimate = cloud_completion.complete_profiles(
-                observations, self.database, float(self.sigma)
+                observations, self.database, float(self.sigma), rays.band
             )
             arrays["rain"][raining] = observations["rain"]
             arrays["database_rain"][raining] = estimate["rain"]
@@ -343,6 +377,12 @@ class SceneBuilder(Part):
         notes = [
             f"Rain is from the radar. Ice, cloud and vapour in raining rays are from {source}."
         ]
+        notes += str(rays.swath.attrs.get("comment", "")).splitlines()
+        is_frozen = rays.is_frozen()
+        if (is_frozen & np.isnan(rays.values("air_temperature"))).any():
+            notes.append("Wholly frozen rays without an air temperature have 0 °C at the ground.")
+        if (rays.values("surface_type") == schema.SEA_ICE).any():
+            notes.append("Sea ice is simulated as land, at the temperature of the air.")
         if unmatched_count := np.count_nonzero(quality & Quality.UNMATCHED):
             notes.append(
                 f"{unmatched_count:,} of the radar's profiles are unlike any in the database."
@@ -359,12 +399,18 @@ class SceneBuilder(Part):
 def _is_land(rays: RadarRays, surface_type: Array) -> np.ndarray:
     """Return whether each ray is over land or sea ice. A land mask decides on coasts and gaps."""
     is_land = (surface_type == schema.LAND) | (surface_type == schema.SEA_ICE)
-    is_undecided = (surface_type < 0) | (surface_type == schema.COAST)
-    if rays.is_geolocated and is_undecided.any():
-        geolocation = {name: rays.swath[name].variable for name in ("latitude", "longitude")}
-        land_fraction = land_mask(xr.Dataset(coords=geolocation))["land_fraction"]
-        is_land |= is_undecided & (rays.flatten_to_rays(land_fraction) > 0.5)
-    return is_land
+    return is_land | (rays.land_fraction((surface_type < 0) | (surface_type == schema.COAST)) > 0.5)
+
+
+def _warn_of_rain_free_rays(rays: RadarRays) -> None:
+    """Warn of the guesses that the profiler passed over, since they were for rays without echo."""
+    rain_type = rays.values("rain_type")
+    is_guessed = rays.values("freezing_level_source") == FROM_CLIMATOLOGY
+    if is_guessed.any() and not (is_guessed & (rain_type > schema.NO_RAIN)).any():
+        warn_of_climatology()
+    is_unknown = (rays.values("surface_type") < 0) & (rain_type >= 0) & (not rays.is_geolocated)
+    if is_unknown.any() and not (is_unknown & (rain_type > schema.NO_RAIN)).any():
+        warn(UNKNOWN_SURFACE_NOTE, AssumptionWarning)
 
 
 def _label_columns(

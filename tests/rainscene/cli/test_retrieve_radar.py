@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from instruments import open_granule
+from instruments import open_granule, save_swath
 from retrievals import RadarProfiler
-from tests.radars import stratiform_scene
+from tests.radars import radar_dataset, stratiform_scene, uniform_echo
 from tests.rainscene.cli.pictures import is_nonblank_image
 
 STORED = Path(__file__).parents[2] / "stored"
@@ -50,3 +51,13 @@ def test_bad_input_gives_one_error_line(run, granule, command, message):
     assert (result.exit_code, result.stderr.count("\n")) == (1, 1)
     assert message in result.stderr
     assert not Path("out.nc").exists()
+
+
+def test_the_frequency_and_the_surface_can_be_stated(run):
+    swath = radar_dataset(uniform_echo(np.full((2, 2), 30.0))).drop_vars("radar_frequency")
+    save_swath(swath, "bare.nc")
+    assert "13.8 GHz is assumed" in run("retrieve radar bare.nc -o a.nc").stderr
+    stated = run("retrieve radar bare.nc -o b.nc --radar-frequency 12GHz --surface land")
+    assert "GHz is assumed" not in stated.stderr
+    result = open_granule("b.nc")
+    assert (result.radar_frequency, result.surface_type.min()) == (12, 1)

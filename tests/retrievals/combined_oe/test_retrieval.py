@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from instruments import PR, TMI, collocate
+from instruments import TMI, collocate
 from microphysics import CloudWater, Graupel, NormalizedGamma, Rain
 from radtran import InputError, Scene
 from radtran.core.schema import Quality
@@ -13,6 +13,7 @@ from retrievals import CombinedOE
 from retrievals.combined_oe import state
 from retrievals.combined_oe.forward_model import Ancillary, CombinedModel
 from retrievals.common import water_contents
+from retrievals.common.radar_band import RadarBand
 from surfaces import Ocean
 from tests.overpasses import overpass, overpass_scene
 from tests.radars import AIR, FREEZING_LEVEL, simulate_radar
@@ -70,10 +71,12 @@ def test_each_further_measurement_narrows_the_posterior(columns):
 def test_the_jacobian_agrees_with_finite_differences():
     ancillary = Ancillary(*np.array([[4300.0], [300], [299], [10]]))
     ze, is_convective, wind_speed = np.linspace(42, 5, 14)[None], np.ones(1, bool), np.full(1, 9.0)
-    prior = state.prior_from_reflectivity(ze, ancillary.freezing_level, is_convective, wind_speed)
+    prior = state.prior_from_reflectivity(
+        ze, ancillary.freezing_level, is_convective, wind_speed, RadarBand()
+    )
     steps = 1e-4 * np.eye(prior.mean.size)
     states = np.vstack([prior.mean, prior.mean + steps, prior.mean - steps])
-    model = CombinedModel(PR(), "z_attenuated", TMI(), ancillary)
+    model = CombinedModel(RadarBand(), "z_attenuated", TMI(), ancillary, None)
     simulated, jacobian = model.linearize(np.zeros(len(states), int), states)
     above, below = np.split(np.nan_to_num(simulated[1:]), 2)
     assert_allclose(jacobian[0], (above - below).T / 2e-4, rtol=1e-3, atol=1e-4)

@@ -313,3 +313,11 @@ def test_a_missing_freezing_level_warns():
 def test_bad_radar_data_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         RadarProfiler().retrieve(change(radar_dataset(uniform_echo(30))))
+
+
+def test_a_side_lobe_in_light_rain_is_not_taken_for_attenuation():
+    z = uniform_echo([19, 19], top=4000)
+    z[1, 4] = 49
+    result = RadarProfiler("dpr").retrieve(radar_dataset(z))
+    assert result.surface_rain[1] < 2 * result.surface_rain[0]
+    assert_array_equal(result.quality, [0, Quality.SUSPECT])
