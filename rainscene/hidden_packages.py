@@ -16,10 +16,10 @@ def require_unhidden() -> None:
     hiding = {}
     for package in _PACKAGES:
         if (spec := importlib.util.find_spec(package)) is not None:
-            place = next(iter(spec.submodule_search_locations or [spec.origin]))
+            place = next(iter(spec.submodule_search_locations or [str(spec.origin)]))
             is_ours = spec.origin and Path(spec.origin).resolve().parents[1] == our_folder
             if not (is_ours and spec.submodule_search_locations):
-                hiding[package] = str(place)
+                hiding[package] = place
     if hiding:
         names = " and ".join(map(repr, hiding))
         raise ImportError(

@@ -13,7 +13,7 @@ from radtran.core import Array, AssumptionWarning, BadValuesWarning, Quantity, U
 from radtran.io import find_variable, known_names, netcdf, recognize_name
 from retrievals.common.sst.grid import Grid
 from retrievals.common.sst.notes import warn_and_note
-from retrievals.common.sst.periods import HOW_TO_SELECT, find_periods, match_periods
+from retrievals.common.sst.periods import find_periods, match_periods
 
 SstSource = Quantity | xr.Dataset | os.PathLike[str] | None
 """A value, an array on the pixels, or a latitude-longitude grid: an array, a Dataset or a file."""
@@ -73,7 +73,8 @@ def read_map(source: Any, latitude: Array, longitude: Array, time: np.ndarray) -
         if others := [dim for dim in dims if dim != time_dim]:
             raise InputError(
                 f"sst has {sizes[others[0]]} maps along {others[0]!r}, which is not an axis of "
-                f"dates, months, seasons or days of the year; select one: {HOW_TO_SELECT}."
+                f"dates, months, seasons or days of the year; select one, "
+                "as by isel in xarray or by ncks -d."
             )
         positions, notes = np.zeros(located.size, int), list[str]()
         if periods is not None:

@@ -23,8 +23,7 @@ from retrievals.common.sst.dates import (
     years_of,
 )
 
-HOW_TO_SELECT = "give a single map, as cut out by isel in xarray or by ncks -d"
-
+_HOW_TO_SELECT = "give a single map, as cut out by isel in xarray or by ncks -d"
 _YEAR = 366 * DAY
 _MAX_GAP = 2 * DAY  # between a pixel and the period of its map, without a warning
 _MAX_GAP_TO_LONE_MAP = 32 * DAY  # if its period is unknown
@@ -64,13 +63,7 @@ def find_periods(file: xr.Dataset, field: xr.DataArray, dims: list[str]) -> Peri
             return Periods(dim, bounds[:, 0], bounds[:, 1], is_climatology=True)
         if (stamps := decode_dates(labels, axis.attrs)) is not None:
             return _periods_of_stamps(dim, stamps, file, field, axis)
-    for axis in axes:
-        is_count = "units" not in axis.attrs and recognize_name(str(axis.name), ["time"])
-        bounds = decode_seasonal_labels("month", axis.values) if axis.size == 12 else None
-        if is_count and bounds is not None:
-            guess = "the months from January to December"
-            return Periods(str(axis.dims[0]), bounds[:, 0], bounds[:, 1], True, guess)
-    return None
+    return next(filter(None, map(_undated_year, axes)), None)
 
 
 def match_periods(periods: Periods, times: np.ndarray) -> tuple[np.ndarray, list[str]]:
@@ -83,13 +76,13 @@ def match_periods(periods: Periods, times: np.ndarray) -> tuple[np.ndarray, list
         if periods.dim is not None and times.size:
             raise InputError(
                 f"sst has {periods.start.size} maps along {periods.dim!r}, and the observations "
-                f"have no time to choose by; {HOW_TO_SELECT}."
+                f"have no time to choose by; {_HOW_TO_SELECT}."
             )
         return np.zeros(times.size, int), []
     if periods.guess:
         notes.append(
             f"The maps of sst do not state their periods, and are taken for {periods.guess}. "
-            f"If they are not, add time bounds, or {HOW_TO_SELECT}."
+            f"If they are not, add time bounds, or {_HOW_TO_SELECT}."
         )
     distinct, inverse = np.unique(times[is_dated], return_inverse=True)
     position, gap = _nearest_period(periods, distinct)
@@ -143,6 +136,23 @@ def _nearest_period_of_any_year(
     return np.choose(gaps.argmin(axis=0), positions), gaps.min(axis=0)
 
 
+def _undated_year(axis: xr.DataArray) -> Periods | None:
+    """Take a time axis without dates for a climatology, if it has one year's months or days."""
+    if "time" not in str(axis.name).lower() or axis.dtype.kind not in "iuf" or not axis.ndim:
+        return None
+    unit, steps = str(axis.attrs.get("units", "")).lower(), np.diff(axis.values)
+    if axis.size == 12 and (unit[:5] in ("", "month") or ("day" in unit and steps.min() >= 28)):
+        name, guess = "month", "the months from January to December"
+    elif axis.size in (365, 366) and unit[:3] in ("", "day"):
+        name, guess = "dayofyear", "the days from 1 January to 31 December"
+    else:
+        return None
+    bounds = decode_seasonal_labels(name, np.arange(axis.size) + 1)
+    if bounds is None or steps.min() <= 0:
+        return None
+    return Periods(str(axis.dims[0]), bounds[:, 0], bounds[:, 1], True, guess)
+
+
 def _periods_of_stamps(
     dim: str | None, stamps: np.ndarray, file: xr.Dataset, field: xr.DataArray, axis: xr.DataArray
 ) -> Periods:
@@ -179,15 +189,11 @@ def _periods_of_stamps(
         "avg_period" in axis.attrs
         or axis.attrs.get("coordinate_defines") == "start"
         or str(field.attrs.get("GRIB_stepType")).startswith("avg")
-        or (axis.dtype.kind in "iu" and not axis.attrs.get("units", "").count("since"))
+        or (axis.dtype.kind in "iu" and "since" not in str(axis.attrs.get("units")))
     )
-    if np.diff(known).min() >= 27 * DAY:
-        start, end, guess = _monthly_periods(stamps, known, is_start_stated)
-    else:
-        is_mean = is_start_stated or bool(
-            re.search(r"time:[\w: ]*mean|\bmeans?\b|aver", description)
-        )
-        start, end, guess = _shorter_periods(stamps, known, is_start_stated, is_mean)
+    is_mean = is_start_stated or bool(re.search(r"\bmeans?\b|average", description))
+    infer = _monthly_periods if np.diff(known).min() >= 27 * DAY else _shorter_periods
+    start, end, guess = infer(stamps, known, is_start_stated, is_mean)
     return Periods(dim, start, end, is_climatology, guess)
 
 
@@ -217,7 +223,7 @@ def _typical_step(known: np.ndarray) -> np.timedelta64:
 
 
 def _monthly_periods(
-    stamps: np.ndarray, known: np.ndarray, is_start_stated: bool
+    stamps: np.ndarray, known: np.ndarray, is_start_stated: bool, is_mean: bool
 ) -> tuple[np.ndarray, np.ndarray, str]:
     """Return the months that stamps a month or more apart stand for, and the guess in that."""
     days = (known - month_start(known)) / DAY
@@ -225,6 +231,10 @@ def _monthly_periods(
     if not is_start_stated and not days.any() and (first_month, last_month) == (2, 1):
         # Whole years that run from 1 February to 1 January, as CESM writes them.
         return month_start(stamps, -1), stamps, "means of the month that ends at each time stamp"
+    months_apart = set(np.diff(known.astype("M8[M]")).astype(int))
+    if is_mean and not is_start_stated and not days.any() and months_apart in ({3}, {12}):
+        guess = "means of the season or the year that begins at each time stamp"
+        return stamps, month_start(stamps, months_apart.pop()), guess
     is_certain = is_start_stated or ((days > 10) & (days < 20)).all()
     guess = "" if is_certain else "means of the calendar month of each time stamp"
     return month_start(stamps), month_start(stamps, 1), guess

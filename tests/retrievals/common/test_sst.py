@@ -142,6 +142,8 @@ GUESSED = {
     "weekly": (maps(pd.date_range("2023-06-05", periods=4, freq="7D"), field_attrs=MEAN), 1),
     "whole months since": (maps(np.arange(24), units="months since 2022-01-01"), 17),
     "twelve maps": (maps(np.arange(12)).drop_vars("time"), 5),
+    "days without dates": (maps(np.arange(1, 366), units="day of year"), 168),
+    "seasons": (maps(MONTHS[:-1:3], field_attrs=MEAN), 1),
     "a nominal year": (maps(MONTH_EDGES[:-1] + 15, units="days since 2000-01-01"), 5),
     "a model's years": (
         maps(15 + 30 * np.arange(24), units="days since 1-1-1", calendar="360"),
