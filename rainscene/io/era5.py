@@ -205,6 +205,8 @@ def _read_single_levels(source: netcdf.Source, columns: xr.DataArray) -> dict[st
     for member in parts or [source]:
         with netcdf.open_source(member, decode_cf=False) as dataset:
             dataset = standardize_axes(dataset)
+            if "wind" in dataset and (parts or "u10" in dataset):
+                dataset = dataset.drop_vars("wind")  # the wave model's, on a grid of its own
             level = _find_levels(dataset)
             fields = find_surface_fields(dataset, *(() if level is None else level.dims))
             if not fields:

@@ -260,10 +260,11 @@ def test_incomplete_levels_are_refused(change, message):
 
 @pytest.fixture
 def download(run):
-    """Write pressure levels, and single levels as a zip of two files, and return the runner."""
+    """Write pressure levels, and single levels as a zip of three files, and return the runner."""
     era5_levels().to_netcdf("levels.nc")
     surface = era5_single_levels()
     parts = {"accum": surface[["lsm"]].rename(lsm="tp"), "instant": surface}
+    parts["wave"] = surface[["u10"]].rename(u10="wind").isel(longitude=[0])
     with zipfile.ZipFile("surface.zip", "w") as archive:
         for step_type, part in parts.items():
             part.to_netcdf(f"{step_type}.nc")
