@@ -9,6 +9,7 @@ import typer
 from rainscene.cli import batches, options, parallel
 from rainscene.cli.messages import one_line_messages, print_once
 from rainscene.cli.outputs import write_swaths
+from rainscene.cli.retrieve_radar import RadarFrequency
 
 Namelist = Annotated[
     list[str] | None,
@@ -134,6 +135,7 @@ def simulate(
     ] = None,
     observed: options.Observed = None,
     freezing_level: options.FreezingLevel = None,
+    radar_frequency: RadarFrequency = None,
     match_ice: options.MatchIce = False,
     scheduler: options.Scheduler = None,
     workers: options.Workers = None,
@@ -177,6 +179,7 @@ def simulate(
                 namelist=parse_namelist_options(namelist or ()),
                 observed=observed,
                 freezing_level=freezing_level,
+                radar_frequency=radar_frequency,
                 match_ice=match_ice,
                 melting_layer=melting_layer,
                 gas=gas_model,

@@ -17,6 +17,7 @@ def read_radar_profiles(
     builder: SceneBuilder,
     observed_path: str | os.PathLike[str] | None = None,
     freezing_level: Quantity | None = None,
+    surface: str | None = None,
 ) -> xr.Dataset:
     """Read a radar's granule or saved swath as Profiles, after Viltard et al. (2000).
 
@@ -30,6 +31,8 @@ def read_radar_profiles(
         A radiometer's granule of the same overpass, to which the rain-free columns are matched.
     freezing_level : quantity, optional
         The height of the 0 °C isotherm (m), as for `SceneBuilder.columns`.
+    surface : str, optional
+        The type of surface under every ray, in place of the file's own.
 
     Returns
     -------
@@ -45,5 +48,5 @@ def read_radar_profiles(
         )
     observed = None if observed_path is None else open_granule(observed_path)
     with prefix_errors_with(name):
-        columns = builder.columns(radar, observed, freezing_level=freezing_level)
+        columns = builder.columns(radar, observed, freezing_level=freezing_level, surface=surface)
         return profiles_from_columns(columns, builder.melting_layer)

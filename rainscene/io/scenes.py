@@ -38,6 +38,7 @@ _WITH_PROFILES = {"swath", "profiles", "wrf", "era5", "cloudnet", "soundings"}
 # The kinds of source to which an option applies, and their description.
 _OPTION_SCOPES = {
     "time": ({"era5", "cloudnet", "wrf"}, "ERA5, Cloudnet and WRF output"),
+    "radar_frequency": ({"swath"}, "a radar's file"),
     "namelist": ({"wrf"}, "WRF output"),
     "surface_fields": ({"era5"}, "ERA5 on pressure levels"),
     "surface_pressure": ({"era5", "cloudnet"}, "ERA5 and Cloudnet's model files"),
@@ -48,7 +49,7 @@ _OPTION_SCOPES = {
 
 
 class SceneOptions(NamedTuple):
-    """The choices for a scene: the arguments of `open_scene`, and five of the command line's.
+    """The choices for a scene: the arguments of `open_scene`, and six of the command line's.
 
     Attributes
     ----------
@@ -56,6 +57,8 @@ class SceneOptions(NamedTuple):
         For a radar's granule, a radiometer's granule of the same overpass.
     freezing_level : quantity or None
         For a radar's granule, the height of the 0 °C isotherm, as for `SceneBuilder.columns`.
+    radar_frequency : quantity or None
+        For a radar's file that does not record it, the frequency.
     match_ice : bool
         For a radar's granule, as for `SceneBuilder`.
     melting_layer : bool
@@ -76,6 +79,7 @@ class SceneOptions(NamedTuple):
     namelist: NamelistLike | None = None
     observed: Path | None = None
     freezing_level: Quantity | None = None
+    radar_frequency: Quantity | None = None
     match_ice: bool = False
     melting_layer: bool = False
     gas: GasModel | None = None
@@ -300,5 +304,10 @@ def _read_radar(
         melting_layer=MeltingLayer() if options.melting_layer else None,
         gas=options.gas or SceneBuilder.gas,
     )
-    profiles = read_radar_profiles(source, builder, options.observed, options.freezing_level)
+    if options.radar_frequency is not None:
+        profiler = builder.profiler.replace(frequency=options.radar_frequency)
+        builder = builder.replace(profiler=profiler)
+    profiles = read_radar_profiles(
+        source, builder, options.observed, options.freezing_level, options.surface
+    )
     return profiles, dataclasses.replace(builder.assumptions(), emissivity=options.emissivity)

@@ -261,7 +261,12 @@ def test_incomplete_levels_are_refused(change, message):
 @pytest.fixture
 def download(run):
     """Write pressure levels, and single levels as a zip of three files, and return the runner."""
-    era5_levels().to_netcdf("levels.nc")
+    levels = era5_levels()
+    # Downloads list a coordinate that they do not hold.
+    levels["t"].encoding["coordinates"] = (
+        "number valid_time isobaricInhPa latitude longitude expver"
+    )
+    levels.to_netcdf("levels.nc")
     surface = era5_single_levels()
     parts = {"accum": surface[["lsm"]].rename(lsm="tp"), "instant": surface}
     parts["wave"] = surface[["u10"]].rename(u10="wind").isel(longitude=[0])

@@ -7,6 +7,7 @@ import xarray as xr
 from instruments import open_granule, save_swath
 from radtran import InputError, InputWarning, UnknownFormatError
 from rainscene import open_scene
+from rainscene.io.scenes import SceneOptions, read_scene
 from rainscene.io.wrf import read_wrf_profiles
 from retrievals import SceneAssumptions
 from surfaces import Land, Ocean
@@ -46,6 +47,16 @@ def test_a_radar_swath_opens_as_a_dataset_and_an_emissivity_replaces_the_note_on
     np.testing.assert_allclose(black.surface.temperature, land.surface.temperature)
     with pytest.raises(InputError, match="The Dataset: is a swath without a radar's profiles"):
         open_scene(radiometer)
+
+
+def test_the_command_states_a_radar_frequency_that_the_swath_lacks():
+    swath = overpass()[1].isel(scan=slice(3))
+    bare = swath.drop_vars("radar_frequency").drop_attrs(deep=False)
+    options = SceneOptions(radar_frequency=f"{float(swath.radar_frequency)} GHz", surface="ocean")
+    stated, recorded = read_scene(bare, options), open_scene(swath, surface="ocean")
+    np.testing.assert_allclose(stated.atmosphere.tpw, recorded.atmosphere.tpw)
+    with pytest.raises(InputError, match="15 GHz"):
+        read_scene(bare, options._replace(radar_frequency="94 GHz"))
 
 
 def test_a_saved_scene_loses_the_note_on_a_surface_that_is_replaced(tmp_path):
