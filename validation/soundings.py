@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 
+import netCDF4
 import numpy as np
 
 from instruments import TMI
@@ -26,6 +27,7 @@ def checks() -> Iterator[Check]:
     yield from _standard_atmosphere_checks()
     yield from _darwin_checks()
     yield from _igra_checks()
+    yield from _arm_checks()
 
 
 def _standard_atmosphere_checks() -> Iterator[Check]:
@@ -132,6 +134,35 @@ def _igra_checks() -> Iterator[Check]:
         "K",
         0.5,
     )
+
+
+def _arm_checks() -> Iterator[Check]:
+    path = data_file("ground/bnfsondewnpnM1.b1.20250619.053000.cdf")
+    with netCDF4.Dataset(path) as sonde:
+        pressure_hpa, height_m, celsius, percent = (
+            np.array(sonde[name][:], float) for name in ("pres", "alt", "tdry", "rh")
+        )
+    # Our reader takes the dew point and integrates over height. This takes the relative humidity,
+    # with Bolton's saturation pressure, and integrates over pressure.
+    vapor_hpa = percent / 100 * 6.112 * np.exp(17.67 * celsius / (celsius + 243.5))
+    specific_humidity = 0.622 * vapor_hpa / (pressure_hpa - 0.378 * vapor_hpa)
+    tpw = -np.trapezoid(specific_humidity, 100 * pressure_hpa) / 9.80665
+    atmosphere = Atmosphere.from_sounding(path, gas=_PYRTLIB_GAS)
+    difference = 100 * abs(float(atmosphere.tpw) / tpw - 1)
+    yield Check("ARM sonde, TPW compared with ∫ q dp / g of its humidity", difference, "%", 1)
+
+    levels = slice(None, None, 10)  # pyrtlib is slow on all 4,998
+    reference = _pyrtlib_tb(
+        height_m[levels] / 1000,
+        pressure_hpa[levels],
+        celsius[levels] + 273.15,
+        percent[levels] / 100,
+    )
+    difference = abs(_tb_over_blackbody(atmosphere) - reference).max()
+    yield Check("ARM sonde, black surface, largest difference", difference, "K", 0.5)
+    command_tb = run_simulate(path, "--instrument", "tmi", "--emissivity", "1").tb
+    difference = abs(command_tb.sel(channel=_CHANNELS).values - reference).max()
+    yield Check("ARM sonde through the command line, largest difference", difference, "K", 0.5)
 
 
 def _tb_over_blackbody(atmosphere: Atmosphere) -> np.ndarray:

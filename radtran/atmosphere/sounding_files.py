@@ -112,7 +112,7 @@ def _reader_notes(reports: Sequence[SoundingReport]) -> list[str]:
     """Return a sentence for each kind of thing that the readers left out or assumed."""
     by_kind: dict[str, list[tuple[SoundingReport, str]]] = {}
     for report in reports:
-        for note in report.notes:
+        for note in dict.fromkeys(report.notes):
             by_kind.setdefault(note.partition(",")[0], []).append((report, note))
     notes = []
     for (report, note), *others in by_kind.values():

@@ -10,11 +10,13 @@ In reading order:
 - `iowa`: the JSON of the Iowa Environmental Mesonet's archive.
 - `delimited`: tables with named columns, such as CSV and Vaisala's exports.
 - `datasets`: netCDF files and open Datasets, such as ARM's.
+- `quality_flags`, `dataset_labels`: their flags, and their stations, times and positions.
 - `flights`: telling apart the ascents, the descents and the time on the ground in a report.
 
 `radtran.atmosphere.soundings` turns the reports into layers of air.
 """
 
+import os
 from collections.abc import Mapping
 
 import xarray as xr
@@ -59,7 +61,7 @@ def read_reports(source: netcdf.Source, units: Mapping[str, str]) -> list[Soundi
                 is_sounding = datasets.is_sounding_dataset(dataset)
                 reports = datasets.read(dataset, units) if is_sounding else None
         else:
-            reports = _read_text(read_lines(source), units)
+            reports = _read_text(source, units)
         if reports is None:
             raise UnknownFormatError(
                 f"is not a sounding in a format that is read. These are: {SOUNDING_FORMATS}."
@@ -67,7 +69,13 @@ def read_reports(source: netcdf.Source, units: Mapping[str, str]) -> list[Soundi
     return [flight for report in reports for flight in separate_flights(report)]
 
 
-def _read_text(lines: list[str], units: Mapping[str, str]) -> list[SoundingReport] | None:
+def _read_text(
+    path: str | os.PathLike[str], units: Mapping[str, str]
+) -> list[SoundingReport] | None:
+    try:
+        lines = read_lines(path)
+    except UnknownFormatError as error:
+        raise UnknownFormatError(f"{error} Soundings are read from {SOUNDING_FORMATS}.") from None
     for reader in (igra, spc, iowa, wyoming):
         if reader.recognizes(lines):
             return reader.read(lines)

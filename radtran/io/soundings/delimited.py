@@ -17,9 +17,9 @@ from radtran.core.measures import HEIGHT, HUMIDITIES
 from radtran.io.column_headings import Column, Headings
 from radtran.io.delimited_text import Table, is_number
 from radtran.io.header_search import find_header
-from radtran.io.soundings.labels import read_labels
+from radtran.io.soundings.labels import note_unread_time, parse_angle, read_labels, without_html
 from radtran.io.soundings.report import SOUNDING_MEASURES, SoundingReport
-from radtran.io.times import find_time, parse_unambiguous_times
+from radtran.io.times import NO_TIME, find_time, parse_unambiguous_times
 
 _HEIGHT_ABOVE_GROUND = replace(HEIGHT, unit="m AGL")
 _LABELS = "latitude", "longitude", "station", "sounding", "date", "time", "elapsed_time"
@@ -27,7 +27,10 @@ _HEADINGS = Headings(
     {**SOUNDING_MEASURES, "height_above_ground": _HEIGHT_ABOVE_GROUND, **dict.fromkeys(_LABELS)}
 )
 _CLOCK = re.compile(r"-?\d+([.,]\d+)?|\d+([: ] *\d\d?){1,2}([.,]\d+)?")  # 75.5, 1:15 or 0:01:15
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d:\d\d(\.\d+)?")
 _LISTED_UNIT = re.compile(r"\s*(\S+)\s+(\S+)\s+(float|double)\b")  # DigiCORA's list of records
+_REMARK = re.compile(r"\s*[A-Za-z]+( [A-Za-z]+)*(\s*:| [A-Za-z]+[^,;\t\d]*$)")
+_MAX_LINE_LENGTH = 20_000  # a longer line, such as a whole JSON text, would stall the search
 _IOWA_SURFACE_CODE = "9"
 
 
@@ -36,6 +39,9 @@ def read(lines: Sequence[str], units: Mapping[str, str]) -> list[SoundingReport]
 
     `units` gives the units of the columns whose header states none, by quantity or by heading.
     """
+    if next((line for line in lines if line.strip()), "").lstrip().startswith("<"):
+        lines = [without_html(line) for line in lines]  # a table that was saved as a web page
+    lines = [line if len(line) <= _MAX_LINE_LENGTH else line[:80] for line in lines]
     reports = []
     for export in _split_exports(lines):
         if (parsed := _HEADINGS.read(export, _names_a_sounding)) is None:
@@ -72,7 +78,14 @@ def _split_exports(lines: Sequence[str]) -> Iterator[list[str]]:
                     end = next((m for m in range(n, len(lines)) if _is_row(lines[m])), len(lines))
                     lines[start:end] = [""] * (end - start)
     for start, end in pairwise([*starts, len(lines)]):
-        yield [""] * start + lines[start:end]
+        yield [""] * start + _without_closing_remarks(lines[start:end])
+
+
+def _without_closing_remarks(lines: list[str]) -> list[str]:
+    """Return lines without any prose under the last row, such as why the sounding ended."""
+    end = next((n for n in range(len(lines), 0, -1) if _is_row(lines[n - 1])), len(lines))
+    remarks = [line for line in lines[end:] if line.strip()]
+    return lines[:end] if remarks and all(map(_REMARK.match, remarks)) else lines
 
 
 def _is_row(line: str) -> bool:
@@ -102,7 +115,7 @@ def _read_table(
         numbers["height"] = _HEIGHT_ABOVE_GROUND.convert_and_check(
             numbers["height"], unit, "height", is_field=False
         )
-    labels, track = _read_label_columns(table, columns)
+    labels, track = _read_label_columns(table, columns, title)
     groups = _rows_by_sounding(labels, numbers["pressure"])
     reports = []
     for rows in groups:
@@ -141,7 +154,7 @@ def _column_unit(name: str, column: Column, table: Table, units: Mapping[str, st
 
 
 def _read_label_columns(
-    table: Table, columns: Mapping[str, Column]
+    table: Table, columns: Mapping[str, Column], title: Sequence[str]
 ) -> tuple[dict[str, list[str]], dict[str, np.ndarray]]:
     """Return each row's station, sounding and time as text, and its `SoundingReport.track`."""
     texts = {
@@ -150,18 +163,26 @@ def _read_label_columns(
         if name in columns
     }
     track = {
-        name: table.numbers(columns[name].position)
+        name: _read_angles(table, columns[name].position, name)
         for name in ("latitude", "longitude")
         if name in columns
     }
     clock = texts.pop("elapsed_time", None)
     cells = texts.get("time", [])
+    if cells and "date" not in texts and _TIME_OF_DAY.fullmatch(cells[0]):
+        read_labels(launch := SoundingReport(""), title)
+        if launch.time == (day := launch.time.astype("M8[D]")):  # the title gives a date alone
+            texts["date"] = [str(day)] * len(cells)
     if len(set(cells)) > len(cells) / 10 + 1 and all(map(_CLOCK.fullmatch, cells[::10])):
         clock = clock or cells
         if "date" not in texts or ":" not in cells[-1]:  # it times the flight, and labels nothing
             del texts["time"]
     if clock:
         track["elapsed_time"] = np.array([_clock_seconds(cell) for cell in clock])
+    if {"date", "time"} <= texts.keys():  # an hour may be written 12 or 1200
+        texts["time"] = [
+            re.sub(r"^(\d\d??)(\d\d)?Z?$", _clock_text, cell) for cell in texts["time"]
+        ]
     if parts := [texts.pop(name) for name in ("date", "time") if name in texts]:
         texts["time"] = [" ".join(cells).strip() for cells in zip(*parts, strict=True)]
         distinct, index = np.unique(texts["time"], return_inverse=True)
@@ -172,10 +193,25 @@ def _read_label_columns(
     return texts, track
 
 
+def _read_angles(table: Table, position: int, name: str) -> Array:
+    """Return a column of latitudes or longitudes, as signed numbers or with their hemispheres."""
+    try:
+        return table.numbers(position)
+    except InputError:
+        angles = np.array([parse_angle(cell, name) for cell in table.text(position)])
+    for row in np.flatnonzero(np.isnan(angles)).tolist():
+        angles[row] = table.number(row, position)
+    return angles
+
+
 def _filled_down(cells: list[str]) -> list[str]:
     """Fill blank labels from above, since spreadsheets often label only a sounding's first row."""
     label = ""
     return [label := cell or label for cell in cells]
+
+
+def _clock_text(digits: re.Match[str]) -> str:
+    return f"{digits[1]:0>2}:{digits[2] or '00'}"
 
 
 def _clock_seconds(cell: str) -> float:
@@ -227,17 +263,22 @@ def _set_labels(
     """Label one of a table's `count` soundings from its first row, or else from the title."""
     has_time = "time" in report.track and not np.isnat(report.track["time"][0])
     from_title = SoundingReport(report.origin)
-    if has_time:
-        from_title.time = report.track["time"][0]
+    first_time = report.track["time"][0] if has_time else NO_TIME
+    if has_time and first_time != first_time.astype("M8[D]"):
+        from_title.time = first_time  # so that the title's is not sought
     read_labels(from_title, title)
     if count == 1:
         report.surface_pressure = from_title.surface_pressure
         report.surface_height = from_title.surface_height
         report.notes += from_title.notes
-        report.time = report.time if has_time else from_title.time
+        # A column of dates alone gives way to the title's time on the same day.
+        if not has_time or from_title.time.astype("M8[D]") == first_time:
+            report.time = from_title.time
     if count == 1 or "station" not in cells:
         report.set_position(from_title.latitude, from_title.longitude)
     # An ambiguous time stays text.
     time_text = cells.get("time") if not has_time and np.isnat(report.time) else ""
+    if time_text and re.search(r"\d[-/.]\w+[-/.]\d|\d{5}", time_text):
+        note_unread_time(report, time_text)
     names = [cells.get("station") or from_title.station, cells.get("sounding"), time_text]
     report.station = " ".join(filter(None, names))

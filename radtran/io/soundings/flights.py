@@ -121,7 +121,7 @@ def _find_flights(
     strays, return_leg = rows[:0], None
     for leg in legs:
         if leg.direction != direction:
-            if clock is not None or any(_overlap(progress, leg.rows, other) for other in forward):
+            if clock is not None or any(_retraces(progress, leg.rows, other) for other in forward):
                 return_leg = leg.rows
             else:
                 strays = np.r_[strays, leg.rows]
@@ -196,6 +196,15 @@ def _overlap(progress: Array, first: np.ndarray, second: np.ndarray) -> bool:
     low, high = max(one[0], other[0]), min(one[-1], other[-1])
     counts = [((values >= low) & (values <= high)).sum() for values in (one, other)]
     return bool(high > low and max(counts) >= 2)
+
+
+def _retraces(progress: Array, backward: np.ndarray, forward: np.ndarray) -> bool:
+    """Return whether a leg of three levels or more goes back through the air of another."""
+    if min(backward.size, forward.size) < 3:
+        return False
+    middle, passed = progress[backward[1:-1]], np.sort(progress[forward])[1:-1]
+    is_within = (middle >= passed[0]) & (middle <= passed[-1])
+    return bool(is_within.any()) or _overlap(progress, backward, forward)
 
 
 def _resumes(progress: Array, flight: np.ndarray, return_leg: np.ndarray, leg: _Leg) -> bool:
@@ -273,10 +282,13 @@ def _select(report: SoundingReport, rows: np.ndarray, is_first: bool) -> Soundin
     if np.isnat(flight.time) and "time" in report.track:
         times = report.track["time"][rows]
         flight.time = next(iter(times[~np.isnat(times)]), flight.time).astype("M8[s]")
-    if {"latitude", "longitude"} <= report.track.keys():
-        # A spreadsheet may give the position in its first row alone, which may be of no use.
-        position_rows = np.r_[rows, 0] if is_first and report.track["latitude"].size else rows
+    if report.track.keys() & {"latitude", "longitude"}:
+        # A spreadsheet may give the position in its first row alone, which may be no usable level.
+        position_rows = np.r_[rows, 0] if is_first else rows
         flight.set_position(
-            *(report.track[name][position_rows] for name in ("latitude", "longitude"))
+            *(
+                report.track[name][position_rows] if name in report.track else np.nan
+                for name in ("latitude", "longitude")
+            )
         )
     return flight

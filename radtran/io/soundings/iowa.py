@@ -50,7 +50,7 @@ def read(lines: Sequence[str]) -> list[SoundingReport]:
 
 
 def _read_profile(profile: dict[str, Any], number: int) -> SoundingReport:
-    report = SoundingReport(f"number {number}", station=str(profile.get("station") or ""))
+    report = SoundingReport(f"number {number}", station=str(profile.get("station") or "").strip())
     if valid_time := profile.get("valid"):
         report.time = find_time(valid_time)
         if np.isnat(report.time):

@@ -4,6 +4,7 @@ Lines are known by the words that they hold, and not by one program's wording of
 """
 
 import contextlib
+import html
 import re
 from collections.abc import Sequence
 
@@ -26,7 +27,8 @@ _STATIONS = [  # in order of preference
     _pattern(
         rf"\b(?:station|site|wmo) ?(?:id|identifier|number|no\.?|code|key|index){_SEPARATOR}(.+)"
     ),
-    _pattern(r"\bstation +((?-i:[A-Z]{3,4}\b|[A-Z]*\d[-\w]{3,}))"),
+    _pattern(r"\bstation +((?-i:[A-Z]*\d[-\w]{3,}))"),
+    _pattern(r"\b(?:for|from|at) station +((?-i:[A-Z]\w+))"),
 ]
 _TIME_WORDS = [  # in order of preference
     _pattern(r"launch|release|start"),
@@ -87,6 +89,17 @@ def read_labels(report: SoundingReport, lines: Sequence[str]) -> None:
             with contextlib.suppress(InputError):  # the levels themselves then tell the ground
                 value = np.array([_to_float(match[1])])
                 setattr(report, name, measure.convert_and_check(value, match[2] or "m", name)[0])
+
+
+def without_html(line: str) -> str:
+    """Return a line of HTML as a browser shows it."""
+    return html.unescape(re.sub(r"<[^<>]*>", "", line)).replace("\xa0", " ")
+
+
+def parse_angle(text: str, name: str) -> float:
+    """Return a ``"latitude"`` or ``"longitude"`` written like ``8.5S`` in degrees, or NaN."""
+    angle = _BARE_ANGLES[name].fullmatch(text)
+    return _degrees(angle) if angle else np.nan
 
 
 def _without_markup(line: str) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from radtran.core.arrays import Array
 from radtran.core.exceptions import InputError
 from radtran.core.measures import AIR_TEMPERATURE, HEIGHT, HUMIDITIES, PRESSURE
-from radtran.core.parameters import Measure, fills_to_nan
+from radtran.core.parameters import FILL_VALUES, Measure, fills_to_nan
 from radtran.core.quantities import convert_units
 from radtran.io.times import NO_TIME
 
@@ -24,7 +24,7 @@ _MAX_BAD_FRACTION = 0.05
 _FILLS = (-32768, -999.99, -9999.99)
 _FILLS_BY_QUANTITY = {"pressure": (), "height": (99999,)}
 _FILLS_OF_OTHERS = (999, 999.9, 9999, 99999)
-_POSITION_FILLS = (*_FILLS, *_FILLS_OF_OTHERS)
+_POSITION_FILLS = (*FILL_VALUES, *_FILLS, *_FILLS_OF_OTHERS)
 _LATITUDE_FILLS = (-99, -99.9, -99.99, 99, 99.9, 99.99, -98.8888)
 
 
@@ -106,13 +106,15 @@ class SoundingReport:
         """
         if not np.isnan(self.latitude):
             return
-        lat, lon = (fills_to_nan(np.array(x, float, ndmin=1)) for x in (latitudes, longitudes))
-        is_given = ~(
-            np.isnan(lat + lon)
-            | _is_among(lat, _POSITION_FILLS + _LATITUDE_FILLS)
-            | _is_among(lon, _POSITION_FILLS)
+        lat, lon = np.broadcast_arrays(
+            *(np.array(x, float, ndmin=1) for x in (latitudes, longitudes))
         )
-        is_valid = is_given & (abs(lat) <= 90) & (abs(lon) <= 360)
+        # Either may stand alone, but a fill value in one voids both.
+        is_alone = np.isnan(lat).all() or np.isnan(lon).all()
+        is_given = ~(np.isnan(lat) & np.isnan(lon)) if is_alone else ~np.isnan(lat + lon)
+        is_given &= ~_is_among(lat, _POSITION_FILLS + _LATITUDE_FILLS)
+        is_given &= ~_is_among(lon, _POSITION_FILLS)
+        is_valid = is_given & ~(abs(lat) > 90) & ~(abs(lon) > 360)
         has_fix = is_valid & ((lat != 0) | (lon != 0))  # a receiver without a fix reports 0, 0
         if is_valid.any():
             first = has_fix.argmax() if has_fix.any() else is_valid.argmax()

@@ -4,7 +4,6 @@ The present pages give the station and its position above the table. The older o
 position under it.
 """
 
-import html
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from radtran.core.exceptions import InputError
-from radtran.io.soundings.labels import note_unread_time, read_labels
+from radtran.io.soundings.labels import note_unread_time, read_labels, without_html
 from radtran.io.soundings.report import SOUNDING_MEASURES, SoundingReport
 from radtran.io.times import find_time
 
@@ -23,7 +22,6 @@ _COLUMNS = {
     "DWPT": ("dewpoint", "degC"),
     "RELH": ("relative_humidity", "%"),
 }
-_TAG = re.compile(r"<[^<>]*>")
 _LINE_BREAK = re.compile(r"</?(?:h\d|pre|br|p|tr|title)\b[^<>]*>", re.IGNORECASE)
 _CELL_END = re.compile(r"</td>", re.IGNORECASE)
 _HEADER = re.compile(r"\s*PRES {2,}HGHT {2,}TEMP\b", re.IGNORECASE)
@@ -32,6 +30,7 @@ _TITLE = re.compile(
     r"(?P<before>.*?)\s*Observations\s+(?:for\s+(?:Station\s+)?(?P<after>.*?)\s+)?at\s+\d.*\d{4}",
     re.IGNORECASE,
 )
+_STATION = re.compile(r"\bstation +[A-Z]*\d", re.IGNORECASE)
 _NO_DATA = re.compile(r"\s*(Can't get|Unable to)", re.IGNORECASE)
 _TABLE_END = re.compile(r"station information|indices", re.IGNORECASE)
 _WORD = re.compile(r"[A-Za-z]{3}")
@@ -88,7 +87,7 @@ def _plain_lines(lines: Sequence[str]) -> list[_Line]:
         parts = [line]
         if "<" in line or "&" in line:
             parts = _LINE_BREAK.split(_CELL_END.sub("\t", line))
-            parts = [html.unescape(_TAG.sub("", part)).replace("\xa0", " ") for part in parts]
+            parts = [without_html(part) for part in parts]
         plain += [_Line(p.rstrip(), number) for p in parts if p.strip() and not _NO_DATA.match(p)]
     return plain
 
@@ -103,7 +102,8 @@ def _find_title(lines: Sequence[_Line], header: int) -> int:
         if _TABLE_END.search(text) or (_ROW.fullmatch(text) and not _WORD.search(text)):
             break
         is_footer = text.lstrip().lower().startswith("observation time")
-        if title == header and not is_footer and not np.isnat(find_time(text)):
+        is_title = _STATION.search(text) or not np.isnat(find_time(text))
+        if title == header and is_title and not is_footer:
             title = n
     return title
 

@@ -33,8 +33,8 @@ def timed(levels, step=100, order=slice(None)):
 @pytest.mark.parametrize("write", [table, timed])
 @pytest.mark.parametrize(
     "levels",
-    [LEVELS + FALL, LEVELS + FALL[:6], DRY[::-1] + LEVELS],
-    ids=["to the ground", "signal lost", "descent first"],
+    [LEVELS + FALL, LEVELS + FALL[:6], LEVELS + FALL[7::12], DRY[::-1] + LEVELS],
+    ids=["to the ground", "signal lost", "three levels", "descent first"],
 )
 def test_a_descent_is_left_out_with_a_warning(read, write, levels):
     with pytest.warns(AssumptionWarning, match="ascent is read and its descent is left out"):
