@@ -13,6 +13,7 @@ from instruments import PR, open_granule
 from microphysics import Storm
 from radtran.core.arrays import Array
 from radtran.core.schema import CONVECTIVE, STRATIFORM
+from radtran.operators import restore_conditions
 from retrievals import RadarProfiler, Relations
 from surfaces import Ocean
 from validation.storms.ensemble import FIRST_TEST_SEED, ignore_wind_range
@@ -142,6 +143,7 @@ def _synthetic_checks() -> Iterator[Check]:
     cases = [
         _simulate_storm(kind, sst, seed) for seed, (kind, sst) in enumerate(storms, FIRST_TEST_SEED)
     ]
+    cases = [restore_conditions(case, "z_attenuated") for case in cases]
     truth = xr.concat(cases, "storm", coords="different", compat="equals")
     measured, freezing_level = truth[["z_attenuated", "pia_reference"]], truth.freezing_level
     is_echo = np.isfinite(truth.z_attenuated.values)

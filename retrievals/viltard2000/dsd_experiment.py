@@ -10,8 +10,8 @@ import xarray as xr
 
 from instruments import TMI, Radiometer, collocate, land_mask
 from microphysics import NormalizedGamma
-from radtran import InputError, Scene
-from radtran.core import Quality, Quantity, each_warning_once, require_kind, schema
+from radtran import InputError, NoOverlapWarning, Scene
+from radtran.core import Quality, Quantity, each_warning_once, ignore_warnings, require_kind, schema
 from retrievals.common import layers
 from retrievals.common.assumed_atmosphere import is_wholly_frozen
 from retrievals.common.observations import observing_radiometer
@@ -22,6 +22,7 @@ from retrievals.viltard2000.scene_builder import SceneBuilder
 _N0_FACTORS = {"0.5 N0*": 0.5, "N0*": 1, "2 N0*": 2, "3 N0*": 3}
 _RAIN_CLASSES = {"stratiform": schema.STRATIFORM, "convective": schema.CONVECTIVE}
 _PIXEL_DIAMETER = f"{math.sqrt(18 * 25)} km"  # a disc as large as the paper's pixel at 37 GHz
+_MAX_MASK_MISMATCH = 0.1  # the fraction of the rays whose land may differ, as along coasts
 _MAX_LAND_FRACTION = 0.02  # of a footprint that counts as open sea, as in `land_mask`
 _TB_LONG_NAMES = {
     "mean_tb": "mean brightness temperature of raining pixels (Tables 2 and 3)",
@@ -158,15 +159,20 @@ def _vary_distribution(scene: Scene) -> Scene:
 
 
 def _is_open_sea(swath: xr.Dataset, columns: xr.Dataset) -> xr.Variable:
-    """Return whether the widest footprint of each pixel is free of the scene's land and sea ice.
+    """Return whether the widest footprint of each pixel is free of land and sea ice.
 
-    The land mask is asked too, for land beyond the scene, if it agrees with the scene's own.
+    The land mask decides, since it reaches beyond the scene, unless the scene has other land.
     """
     channel = str(swath["frequency"].idxmin().values)
-    is_land = columns["land_fraction"].drop_vars("quality")
-    is_sea = ~(collocate(is_land, swath, channel=channel).variable > _MAX_LAND_FRACTION)
-    on_mask = land_mask(is_land)["land_fraction"].variable
-    if (on_mask > is_land.variable + 0.5).mean() < _MAX_LAND_FRACTION:
+    rays = columns[["land_fraction", "surface_type"]].drop_vars("quality")
+    is_ice = (rays["surface_type"] == schema.SEA_ICE).drop_attrs(deep=False)
+    is_land = (rays["land_fraction"] > 0.5).drop_attrs(deep=False) & ~is_ice
+    is_land_on_mask = land_mask(is_land)["land_fraction"] > 0.5
+    follows_mask = (is_land_on_mask.values != is_land.values).mean() < _MAX_MASK_MISMATCH
+    with ignore_warnings(NoOverlapWarning):
+        excluded = collocate(is_ice if follows_mask else is_ice | is_land, swath, channel=channel)
+    is_sea = ~(excluded.variable > _MAX_LAND_FRACTION)
+    if follows_mask:
         pixels = swath.drop_vars("surface_type", errors="ignore")
         is_sea &= land_mask(pixels, channel=channel)["surface_type"].variable == schema.OCEAN
     return is_sea

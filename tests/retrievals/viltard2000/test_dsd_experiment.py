@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from instruments import TMI
 from radtran import InputError
 from retrievals import drop_size_experiment
 from retrievals.viltard2000.dsd_experiment import classify_pixels
@@ -40,3 +41,21 @@ def test_experiment_reproduces_the_papers_findings(builder, overpass):
 def test_rays_that_form_no_swath_are_refused(builder):
     with pytest.raises(InputError, match="one swath"):
         drop_size_experiment(radar_dataset(uniform_echo([30])), builder=builder)
+
+
+def test_only_rain_over_the_open_sea_enters_the_tables(builder, overpass):
+    def count(radar, surface):
+        options = {"builder": builder, "freezing_level": FREEZING_LEVEL, "surface": surface}
+        result = drop_size_experiment(radar, instrument=TMI().select("37V"), **options)
+        return int(result.pixel_count.sum())
+
+    radar = overpass[0].isel(scan=slice(16))
+    shift = {"longitude": 22 - radar.longitude.mean(), "latitude": -radar.latitude.mean()}
+    in_congo = radar.assign_coords(
+        {
+            name: radar[name].copy(data=radar[name] + shift[name.removeprefix("satellite_")])
+            for name in (*shift, "satellite_longitude", "satellite_latitude")
+        }
+    )
+    assert count(in_congo, "ocean") > 0
+    assert count(radar, "sea_ice") == 0
