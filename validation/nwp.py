@@ -120,7 +120,7 @@ def open_quietly(source: Path | xr.Dataset, **options: Any) -> Scene:
 
 def water_path(scene: Scene, species: str) -> Array:
     """Return a species' path in each column, in kg m⁻²."""
-    content = scene[species].content_in(scene.atmosphere)  # type: ignore[attr-defined]
+    content = scene[species].content_in(scene.atmosphere)
     return (content * scene.atmosphere.thickness).sum("layer", skipna=False).values / 1000
 
 

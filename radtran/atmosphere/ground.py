@@ -116,20 +116,20 @@ def _surface_pressure(
     lowest, sea_level = column.pressure[0], ground.sea_level_pressure
     if ground.pressure is not None:
         return ground.pressure, ""
-    if ground.height is None and sea_level is None:
+    if ground.height is None:
+        if sea_level is not None:
+            return np.where(is_masked, lowest, sea_level), _AT_SEA_LEVEL
         level = np.fmax.reduce(lowest, None) / 100
         return lowest, f"The surface is the lowest level with data ({level:g} hPa)."
-    if sea_level is None:
-        base = column.height_at(np.full(lowest.shape, _STANDARD_PRESSURE))
-        pressure = column.pressure_at(base + ground.height)
-        is_near = pressure - lowest < _WEATHER_RANGE
-        return np.where(is_near, np.minimum(pressure, lowest), pressure), (
-            "The surface pressure is estimated from the surface's height, for about "
-            f"{_STANDARD_PRESSURE / 100:g} hPa at sea level."
-        )
-    if ground.height is None:
-        return np.where(is_masked, lowest, sea_level), _AT_SEA_LEVEL
-    return column.pressure_at(column.height_at(sea_level) + ground.height), ""
+    if sea_level is not None:
+        return column.pressure_at(column.height_at(sea_level) + ground.height), ""
+    base = column.height_at(np.full(lowest.shape, _STANDARD_PRESSURE))
+    pressure = column.pressure_at(base + ground.height)
+    is_near = pressure - lowest < _WEATHER_RANGE
+    return np.where(is_near, np.minimum(pressure, lowest), pressure), (
+        "The surface pressure is estimated from the surface's height, for about "
+        f"{_STANDARD_PRESSURE / 100:g} hPa at sea level."
+    )
 
 
 def _surface_height(column: LevelColumn, ground: Ground, pressure: Array) -> tuple[Array, str]:

@@ -120,6 +120,16 @@ def test_one_point_at_one_time_finds_its_surface():
         open_scene(point, time=2)
 
 
+@pytest.mark.parametrize("dropped", [[], ["z"]])
+def test_sea_level_pressure_and_terrain_serve_without_the_surface_pressure(dropped):
+    surface = era5_single_levels()
+    surface = surface.assign(msl=xr.full_like(surface.sp, model.SEA_LEVEL)).drop_vars("sp")
+    levels = era5_levels().drop_vars(dropped)
+    assert_is_cut_at_the_ground(open_scene(levels, surface_fields=surface))
+    air = open_with_defaults(levels, surface_fields=surface.drop_vars("z")).atmosphere
+    assert_allclose(air.tpw, model.vapor_path(model.SEA_LEVEL), rtol=0.005)
+
+
 def test_stacked_columns_find_their_surface():
     stacked = era5_levels().stack(column=["latitude", "longitude"])
     tpw = open_scene(stacked, surface_fields=era5_single_levels()).atmosphere.tpw
