@@ -173,8 +173,7 @@ def _is_open_sea(swath: xr.Dataset, columns: xr.Dataset) -> xr.Variable:
         excluded = collocate(is_ice if follows_mask else is_ice | is_land, swath, channel=channel)
     is_sea = ~(excluded.variable > _MAX_LAND_FRACTION)
     if follows_mask:
-        pixels = swath.drop_vars("surface_type", errors="ignore")
-        is_sea &= land_mask(pixels, channel=channel)["surface_type"].variable == schema.OCEAN
+        is_sea &= land_mask(swath, channel=channel)["surface_type"].variable == schema.OCEAN
     return is_sea
 
 
