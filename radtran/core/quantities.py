@@ -168,6 +168,7 @@ def convert_units(numbers: Array, unit: str, target: str, *, is_difference: bool
     return np.asarray(units.Quantity(numbers, source_unit).to(target_unit).magnitude)
 
 
+@functools.cache
 def is_convertible(unit: str, target: str) -> bool:
     """Return whether `convert_units` can convert from `unit` to `target`."""
     try:
