@@ -32,7 +32,6 @@ from radtran.core.checks import (
     random_generator,
     require_choice,
     require_count,
-    require_extra,
     require_kind,
     require_optional,
 )
@@ -165,7 +164,6 @@ __all__ = [
     "report_bad_values",
     "require_choice",
     "require_count",
-    "require_extra",
     "require_kind",
     "require_optional",
     "require_package",

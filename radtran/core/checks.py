@@ -4,7 +4,6 @@ Each raises an `InputError` that gives the argument's `name`, its `value` and th
 quantities are checked by `radtran.core.parameters.Measure`.
 """
 
-import importlib.util
 import numbers
 from typing import cast
 
@@ -47,12 +46,6 @@ def require_count(name: str, value: object, minimum: int = 1) -> None:
     """Refuse a value that is not an integer, or is smaller than `minimum`."""
     if not (isinstance(value, numbers.Integral) and int(value) >= minimum):
         raise InputError(f"{name}={value!r} must be a whole number above {minimum - 1}.")
-
-
-def require_extra(module: str, purpose: str, extra: str) -> None:
-    """Refuse `purpose` if an optional `module` is missing, and name the `extra` to install."""
-    if importlib.util.find_spec(module) is None:
-        raise InputError(f'{purpose} needs {module}; run pip install "rainscene[{extra}]".')
 
 
 def random_generator(seed: object, name: str = "noise_seed") -> np.random.Generator:
