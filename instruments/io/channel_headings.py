@@ -24,17 +24,32 @@ def is_channel_heading(word: str) -> bool:
 def drop_lookalikes(words: Sequence[str], header: Sequence[str]) -> list[str]:
     """Return those headings like channels' that are taken for channels.
 
-    Beside two of the plain kind, such as ``10V``, the other kinds are other data. ``v10`` beside
-    ``u10`` is a wind, and ``V10`` beside ``V1`` and ``V2`` is merely the tenth column.
+    Beside two of the plain kind, such as ``10V``, the other kinds are other data. So are those like
+    ``H500`` beside two like ``TBV10``. ``V10`` beside ``V1`` and ``V2`` is merely the tenth column.
     """
     plain = [word for word in words if not is_channel_heading(word) or _parse_plain_heading(word)]
-    if len(plain) >= 2:
+    if len(plain) >= 2 or {"v1", "v2"} <= {_first_word(cell).lower() for cell in header}:
         return plain
-    names = {re.split(r"[ (\[]", cell.lower())[0] for cell in header}
-    if {"v1", "v2"} <= names:
-        return plain
-    is_wind = "u10" in names and "h10" not in names
-    return [word for word in words if not (word == "v10" and is_wind)]
+    marked = [word for word in words if not word.startswith(("v", "h"))]
+    return marked if len(marked) >= 2 else list(words)
+
+
+def without_wind(header: Sequence[str]) -> list[str]:
+    """Return a header with a blank for the wind ``v10``, which stands beside ``u10``.
+
+    Of two such headings, the wind is that in the letter case of ``u10``. One alone is a channel if
+    there is ``H10`` too.
+    """
+    names = [_first_word(cell) for cell in header]
+    lowered = [name.lower() for name in names]
+    if "u10" not in lowered or (lowered.count("v10") == 1 and "h10" in lowered):
+        return list(header)
+    winds = ["v10" if "u10" in names else "V10"] if lowered.count("v10") > 1 else ["v10", "V10"]
+    return ["" if name in winds else cell for name, cell in zip(names, header, strict=True)]
+
+
+def _first_word(heading: str) -> str:
+    return re.split(r"[ (\[]", heading)[0]
 
 
 def _parse_plain_heading(word: str) -> re.Match[str] | None:

@@ -13,6 +13,7 @@ from instruments.io.channel_headings import (
     identify_imager,
     is_channel_heading,
     match_channels,
+    without_wind,
 )
 from instruments.radiometer import Radiometer
 from radtran import InputError, Measure
@@ -40,14 +41,16 @@ from radtran.io import (
     Column,
     Headings,
     Table,
+    UnitRow,
     find_header,
+    find_table,
     is_missing,
     normalize_heading,
     read_lines,
 )
 from radtran.operators import channel_coords
 
-_OPTIONAL_COLUMNS = {
+_OPTIONAL_COLUMNS: dict[str, Measure | None] = {
     "latitude": LATITUDE,
     "longitude": LONGITUDE,
     "incidence": INCIDENCE,
@@ -59,6 +62,17 @@ _OPTIONAL_COLUMNS = {
     "surface_rain": RAIN_RATE,
     "convective_fraction": Measure("1", 0, 1),
     "weight": Measure("1", 0, 1e15),
+    "surface_type": None,
+}
+_OWN_HEADINGS = {
+    "latitude": "latitude lat",
+    "longitude": "longitude lon",
+    "surface_temperature": "surface_temperature sst sea_surface_temperature",
+    "tpw": "tpw tcwv",
+    "wind_speed": "wind_speed wind",
+    "surface_rain": "surface_rain rain rain_rate",
+    "convective_fraction": "convective_fraction",
+    "weight": "weight",
 }
 _READ_AS = {"sea_surface_temperature": "surface_temperature", "rain_rate": "surface_rain"}
 _COORDINATES = "latitude", "longitude", "incidence"
@@ -128,6 +142,9 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
     -----
     BadValuesWarning
         If a few cells are not possible values. They become NaN.
+    InputWarning
+        If a column under a heading that is not named above, such as ``skt``, or that of the
+        incidence, cannot be read. It is left unread.
     AssumptionWarning
         If ``surface_type`` holds numbers, which are taken for this package's codes.
 
@@ -151,23 +168,18 @@ def open_table(path: str | os.PathLike[str], instrument: Radiometer | None = Non
                 f"is not a table of pixels: it has no heading with channels. {_WHAT_IS_READ}"
             )
         instrument = instrument or identify_imager(channel_headings)
-        table, columns = _read_columns(lines, channel_headings, instrument)
+        table, unit_row, columns = _read_channels(lines, channel_headings, instrument)
         radiometer = instrument.select(
             *(channel.name for channel in instrument.channels if channel.name in columns)
         )
         tb = np.column_stack(
             [_column_values(table, columns[channel.name], TB) for channel in radiometer.channels]
         )
-        variables = {
-            name: schema_variable(name, "pixel", _column_values(table, columns[name], measure))
-            for name, measure in _OPTIONAL_COLUMNS.items()
-            if name in columns
-        }
-        if "surface_type" in columns:
-            if (codes := _surface_types(table, columns["surface_type"])) is None:
-                del columns["surface_type"]
-            else:
-                variables["surface_type"] = schema_variable("surface_type", "pixel", codes)
+        variables = {}
+        for name in _OPTIONAL_COLUMNS:
+            if column_and_values := _read_optional_column(table, unit_row, name, path):
+                columns[name], values = column_and_values
+                variables[name] = schema_variable(name, "pixel", values)
     coords = {name: variables.pop(name) for name in _COORDINATES if name in variables}
     attrs = {
         "title": f"Table of {radiometer.name}",
@@ -209,7 +221,7 @@ def _find_channel_headings(lines: Sequence[str], instrument: Radiometer | None) 
     )
 
     def channel_words(cells: Sequence[str]) -> list[str]:
-        words = headings.names_in(cells)
+        words = headings.names_in(without_wind(cells))
         kept = own_words.union(drop_lookalikes(words, cells))
         return [word for word in words if word in kept]
 
@@ -217,23 +229,54 @@ def _find_channel_headings(lines: Sequence[str], instrument: Radiometer | None) 
     return channel_words(header.cells) if header else []
 
 
-def _read_columns(
+def _read_channels(
     lines: Sequence[str], words: Sequence[str], instrument: Radiometer
-) -> tuple[Table, dict[str, Column]]:
-    """Read the table, and find its column for each channel and each optional variable."""
+) -> tuple[Table, UnitRow | None, dict[str, Column]]:
+    """Read the table and any row of units, and find the column of each channel."""
     channels = {words[n]: name for n, name in match_channels(words, instrument).items()}
     if unmatched := [word.upper() for word, name in channels.items() if name is None]:
         channel_names = " ".join(channel.name for channel in instrument.channels)
         raise InputError(
             f"{', '.join(unmatched)} is no channel of {instrument.name}: {channel_names}."
         )
-    headings = Headings(_OPTIONAL_COLUMNS | {"surface_type": None}, channels.get, TB, _READ_AS)
-    table_and_columns = headings.read(
-        lines, lambda names: sum(n in channels.values() for n in names) >= 2
+    headings = Headings(_OPTIONAL_COLUMNS, channels.get, TB, _READ_AS)
+    table = find_table(
+        lines, headings.names_in, lambda names: sum(n in channels.values() for n in names) >= 2
     )
-    if table_and_columns is None or not table_and_columns[0].rows:
+    table, unit_row = headings.split_unit_row(table) if table else (None, None)
+    if table is None or not table.rows:
         raise InputError("has a heading, and no rows under it.")
-    return table_and_columns
+    columns = Headings({}, channels.get, TB).locate(without_wind(table.header), unit_row)
+    return table, unit_row, columns
+
+
+def _read_optional_column(
+    table: Table, unit_row: UnitRow | None, name: str, path: str | os.PathLike[str]
+) -> tuple[Column, np.ndarray] | None:
+    """Return the column of an optional variable with its values, or None if it is not read.
+
+    A column under one of `_OWN_HEADINGS` is meant for us, so a fault in it refuses the table. Under
+    another name it may hold other data, and is then left unread.
+    """
+    measure = _OPTIONAL_COLUMNS[name]
+
+    def read(headings: Headings) -> tuple[Column, np.ndarray] | None:
+        if (column := headings.locate(table.header, unit_row).get(name)) is None:
+            return None
+        values = (
+            _column_values(table, column, measure) if measure else _surface_types(table, column)
+        )
+        return None if values is None else (column, values)
+
+    own_headings = dict.fromkeys(_OWN_HEADINGS.get(name, "").split(), name)
+    if column_and_values := read(Headings({}, own_headings.get, measure)):
+        return column_and_values
+    read_as = {other: name for other in _READ_AS if _READ_AS[other] == name}
+    try:
+        return read(Headings({name: measure}, read_as=read_as))
+    except InputError as error:
+        warn(f"{path}: {name} is left unread; {error}")
+        return None
 
 
 def _column_values(table: Table, column: Column, measure: Measure) -> Array:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from os import PathLike
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import xarray as xr
@@ -238,12 +238,16 @@ class Binned(SizeDistribution):
         options = {name: value for name, value in options.items() if value is not None}
         known = None if sensor is None else sensor_named(sensor)
         bins: Limits | None = known.limits if known else None
+        limit_dims: tuple[Hashable, ...] = ()
         if isinstance(limits, str | PathLike):
             bins = _read_bin_limits(limits)
-        elif isinstance(limits, tuple | list) and len(limits) == 2:
-            bins = _check_bin_limits(*limits)
         elif limits is not None:
-            bins = _check_bin_limits(limits, None)
+            is_pair = isinstance(limits, tuple | list) and len(limits) == 2
+            lower, upper = cast(Any, limits) if is_pair else (limits, None)
+            bins, limit_dims = _check_bin_limits(lower, upper), _named_dimensions(lower, upper)
+            if "area" in options:
+                area = options["area"]
+                options["area"] = _label_bin_dimension(area, "area", bins[0].size, limit_dims, ())
         source = netcdf.source_name(path)
         with counting_bad_values(source):
             if not (isinstance(path, xr.Dataset) or netcdf.is_netcdf(path)):
@@ -254,7 +258,9 @@ class Binned(SizeDistribution):
                 raise InputError(f"{source}: is netCDF, which has no columns; leave them out.")
             record.limits = bins or record.limits
             record.area = known.area if known else record.area
-            return cls._from_record(record, options, source)
+            binned = cls._from_record(record, options, source)
+        binned.__dict__["_limit_dims"] = limit_dims
+        return binned
 
     @classmethod
     def _from_record(cls, record: DisdrometerRecord, options: dict[str, Any], source: str) -> Self:
@@ -267,7 +273,7 @@ class Binned(SizeDistribution):
                 raise InputError(f"has {bin_count} bins, and the limits are those of {lower.size}.")
             if record.is_density:
                 if options:
-                    warn(f"{source}: holds N(D) and not counts, so {', '.join(options)} is unused.")
+                    warn(f"{source}: holds N(D) and not counts, so leave out {', '.join(options)}.")
                 return cls(record.spectra, lower, upper)
             options = _sampling_options(record, options, source)
         if record.measured_speed is not None and "fall_speed" not in options:

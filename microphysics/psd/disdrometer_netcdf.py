@@ -132,6 +132,8 @@ def _speed_classes(
     """Return the speeds in m s⁻¹ by which the counts are classed, or None if they are not."""
     for dim in counts.dims:
         speeds = find_variable(file, "fall_speed", dims=[dim])
+        if speeds is None and _SPEED.accepts(str(counts[dim].attrs.get("units", "1"))):
+            speeds = counts[dim]
         if dim != size_dim and speeds is not None and speeds.ndim == 1:
             return _SPEED.take(xr.DataArray(speeds.variable.to_base_variable()), str(dim))
     return None

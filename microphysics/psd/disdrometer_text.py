@@ -116,14 +116,15 @@ def _numbered_runs(cells: Sequence[str], bin_count: int | None) -> list[list[int
     matches = [_NUMBERED_HEADING.fullmatch(cell) for cell in cells]
     runs = []
     for affixes, group in itertools.groupby(
-        enumerate(matches), lambda item: item[1] and (item[1][1].lower(), item[1][3].lower())
+        enumerate(matches), lambda item: item[1] and (item[1][1], item[1][3])
     ):
         numbers = {n: float(match[2].replace(",", ".")) for n, match in group if match}
         is_long_enough = len(numbers) == bin_count if bin_count else len(numbers) >= _MIN_BIN_COUNT
         if not (affixes and is_long_enough and len(set(numbers.values())) == len(numbers)):
             continue
         others = [cell for n, cell in enumerate(cells) if n not in numbers and cell]
-        is_among_words = len(others) > 1 and all(
+        # pandas writes a blank over the rows' numbers.
+        is_among_words = len(others) > (1 if cells[0] else 0) and all(
             cell[0].isalpha() and not is_missing(cell) for cell in others
         )
         run = sorted(numbers, key=numbers.__getitem__)
@@ -167,10 +168,8 @@ def _read_headed_table(table: Table, positions: list[int]) -> DisdrometerRecord:
     others = _OTHER_COLUMNS.locate(
         ["" if n in positions else c for n, c in enumerate(table.header)]
     )
-    if not any(is_number(cell) or cell.lower() == "nan" for cell in table.rows[0]) and not any(
-        character.isdigit() for character in table.rows[0][0]
-    ):
-        table = table.without_first_row() if len(table.rows) > 1 else table  # of units
+    while len(table.rows) > 1 and _is_part_of_header(table.rows[0]):
+        table = table.without_first_row()
     table = _without_heading_of_diameters(table, positions)
     record = DisdrometerRecord(
         _counts(table, positions, _row_coordinates(table, positions, others))
@@ -183,6 +182,12 @@ def _read_headed_table(table: Table, positions: list[int]) -> DisdrometerRecord:
     if headings == [f"n{n}" for n in range(1, 21)] and has_rain_amount:  # the RD-80's software
         record.limits, record.area = SENSORS["RD-80"].limits, SENSORS["RD-80"].area
     return record
+
+
+def _is_part_of_header(row: Sequence[str]) -> bool:
+    """Return whether a row has neither a time nor a number, as a row of units has not."""
+    has_number = any(is_number(cell) or cell.lower() == "nan" for cell in row)
+    return not has_number and not any(character.isdigit() for character in row[0])
 
 
 def _read_without_header(
@@ -209,8 +214,8 @@ def _read_without_header(
     if len(table.header) != width:
         raise InputError(
             f"line {table.line_numbers[0]}: has {len(table.header) - label_count} numbers for "
-            f"{bin_count} bins; state which are the counts, as in "
-            f"columns=range({label_count}, {width})."
+            f"{bin_count} bins; state which are the counts, as columns=range(first, first + "
+            f"{bin_count}), where the row's first cell is 0."
         )
     positions = range(label_count, width)
     table = _without_heading_of_diameters(table, positions)
@@ -315,12 +320,12 @@ def _row_coordinates(
     if {"year", "month", "day"} <= fields.keys() or {"year", "day_of_year"} <= fields.keys():
         return _calendar_coordinates(table, fields)
     time_positions = [others[name].position for name in ("date", "time") if name in others]
+    leading = table.rows[-1][: min(positions)]
+    labels = [n for n, cell in enumerate(leading) if not (is_number(cell) or is_missing(cell))]
     if "time" in others and "time" in (coords := _label_coordinates(table, time_positions)):
-        return coords
-    last_row = table.rows[-1][: min(positions)]
-    return _label_coordinates(
-        table, [n for n, cell in enumerate(last_row) if not (is_number(cell) or is_missing(cell))]
-    )
+        has_other_text = len(time_positions) < len(labels) == len(leading)
+        return (_joined_labels(table, labels) if has_other_text else {}) | coords
+    return _label_coordinates(table, labels)
 
 
 def _calendar_coordinates(table: Table, positions: dict[str, int]) -> dict[str, Any]:
@@ -335,14 +340,21 @@ def _calendar_coordinates(table: Table, positions: dict[str, int]) -> dict[str, 
     return {"time": ("spectrum", times.to_numpy().astype("datetime64[s]"))}
 
 
+def _joined_labels(table: Table, positions: Sequence[int]) -> dict[str, Any]:
+    """Return the text in some columns as the coordinate ``label``."""
+    names = [" ".join(row[position] for position in positions) for row in table.rows]
+    return {"label": ("spectrum", np.array(names))}
+
+
 def _label_coordinates(table: Table, positions: Sequence[int]) -> dict[str, Any]:
     """Return the text in some columns as the coordinate ``time`` if it is one, or as ``label``."""
     if not positions:
         return {}
-    names = [" ".join(row[position] for position in positions) for row in table.rows]
+    labels = _joined_labels(table, positions)
+    names = labels["label"][1].tolist()
     times = parse_unambiguous_times(names)
     if np.isnat(times).all():
-        return {"label": ("spectrum", np.array(names))}
+        return labels
     if np.isnat(times).any():
         row = np.isnat(times).argmax()
         raise InputError(

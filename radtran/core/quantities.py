@@ -68,6 +68,7 @@ _DEGREES_OF_TEMPERATURE = re.compile(
     rf"(?<![a-z_])(?:(?:{_DEGREE}|o)[ _*-]*{_SCALE}|{_SCALE}[ _*-]*{_DEGREE})(?![a-z])",
     re.IGNORECASE,
 )
+_QUALIFIED_DEGREES = re.compile(rf"({_DEGREE})(?: ?\((\w+)\)|[ _]of[ _](\w+))", re.IGNORECASE)
 _DEGREES_OF_ANGLE = re.compile(
     rf"(?:decimal[ _])?{_DEGREE}?[ _]*(?:n|e|north|east|(?<=[ _])true)?", re.IGNORECASE
 )
@@ -231,6 +232,7 @@ def _readings(unit: str) -> Iterator[str]:
         text = bracketed[1].strip()
     for remark in (_SEA_LEVEL, _GROUND_LEVEL, _REMARK):
         text = remark.sub("", text) or text
+    text = _QUALIFIED_DEGREES.sub(r"\1 \2\3", text)
     text = _DEGREES_OF_TEMPERATURE.sub(lambda match: f" {(match[1] or match[2])[0]} ", text).strip()
     for cased in (text, text.lower()):
         yield cased

@@ -24,7 +24,7 @@ In reading order:
 from radtran.io import cache, incremental_netcdf, netcdf, serialization
 from radtran.io.atomic_write import check_destination, write_atomically
 from radtran.io.cache import load_or_build
-from radtran.io.column_headings import Column, Headings, normalize_heading
+from radtran.io.column_headings import Column, Headings, UnitRow, normalize_heading
 from radtran.io.compression import decompressed_path, first_bytes, is_compressed, zip_members
 from radtran.io.delimited_text import Table, is_missing, is_number
 from radtran.io.header_search import find_header, find_table
@@ -44,6 +44,7 @@ __all__ = [
     "Column",
     "Headings",
     "Table",
+    "UnitRow",
     "Where",
     "cache",
     "check_destination",

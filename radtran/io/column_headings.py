@@ -19,6 +19,7 @@ _R_STYLE_HEADING = re.compile(r"(.+?)\.\.+(.+)\.")  # R turns spaces, brackets a
 _UNIT_SEPARATOR = re.compile(r"[_ ]in[_ ]|[_/, ]+")
 _UNITS_OF_LABEL_COLUMNS = ("utc", "deg", "degree", "degrees")
 _RANK_OF_WRONG_UNIT = 1000
+_MAX_HEADING_LENGTH = 200  # characters; each separator in a heading costs a look-up
 
 
 class Column(NamedTuple):
@@ -26,6 +27,13 @@ class Column(NamedTuple):
 
     position: int
     unit: str | None
+
+
+class UnitRow(NamedTuple):
+    """The row of units under a header, with the number of its line."""
+
+    units: list[str]
+    line_number: int
 
 
 class _Heading(NamedTuple):
@@ -85,26 +93,26 @@ class Headings:
         table = find_table(lines, self.names_in, has_required_names)
         if table is None:
             return None
-        row_units = [""] * len(table.header)
-        if table.rows and self._is_unit_row(table.header, table.rows[0]):
-            row_units = [_strip_brackets(cell) for cell in table.rows[0]] + row_units
-            self._check_unit_row(table, row_units)
-            table = table.without_first_row()
-        return table, self._locate_columns(table.header, row_units)
+        table, unit_row = self.split_unit_row(table)
+        return table, self.locate(table.header, unit_row)
+
+    def split_unit_row(self, table: Table) -> tuple[Table, UnitRow | None]:
+        """Return a table without its row of units, and that row if there is one."""
+        if not (table.rows and self._is_unit_row(table.header, table.rows[0])):
+            return table, None
+        units = [_strip_brackets(cell) for cell in table.rows[0]]
+        return table.without_first_row(), UnitRow(units, table.line_numbers[0])
 
     def names_in(self, header: Sequence[str]) -> list[str]:
         """Return our names for those cells of a header that are recognised."""
         return [heading.name for heading in map(self._parse_heading, header) if heading]
 
-    def locate(self, header: Sequence[str]) -> dict[str, Column]:
-        """Return the recognised columns of a header by name."""
-        return self._locate_columns(header, [""] * len(header))
-
-    def _measure_of(self, name: str) -> Measure | None:
-        return self.measures.get(name, self.own_measure)
-
-    def _locate_columns(self, header: Sequence[str], row_units: Sequence[str]) -> dict[str, Column]:
+    def locate(self, header: Sequence[str], unit_row: UnitRow | None = None) -> dict[str, Column]:
         """Return the best column of each name, and refuse two that are equally good."""
+        row_units = [""] * len(header)
+        if unit_row:
+            self._check_unit_row(header, unit_row)
+            row_units = unit_row.units + row_units
         candidates: dict[str, list[tuple[int, Column]]] = {}
         for position, cell in enumerate(header):
             if heading := self._parse_heading(cell, row_units[position]):
@@ -121,11 +129,16 @@ class Headings:
             columns[name] = best
         return columns
 
+    def _measure_of(self, name: str) -> Measure | None:
+        return self.measures.get(name, self.own_measure)
+
     def _parse_heading(self, cell: str, row_unit: str = "") -> _Heading | None:
         """Return what a heading says, given any unit in the row below, or None if it is unknown.
 
         It understands "Pressure (hPa)", "pressure [hPa]", "pressure_hPa" and "pressure / hPa".
         """
+        if len(cell) > _MAX_HEADING_LENGTH:
+            return None
         if r_style := _R_STYLE_HEADING.fullmatch(cell):
             cell = f"{r_style[1]} ({r_style[2].replace('.', '_')})"
         if bracketed := _NAME_WITH_BRACKETED_UNIT.fullmatch(cell):
@@ -175,15 +188,15 @@ class Headings:
             return texts == {"-"}
         return any(text.lower() != "nan" and self._is_unit(name, text) for name, text in cells)
 
-    def _check_unit_row(self, table: Table, row_units: Sequence[str]) -> None:
+    def _check_unit_row(self, header: Sequence[str], unit_row: UnitRow) -> None:
         """Refuse a row of units that contradicts a heading."""
-        for cell, row_unit in zip(table.header, row_units, strict=False):
+        for cell, row_unit in zip(header, unit_row.units, strict=False):
             heading = self._parse_heading(cell)
             if not (heading and heading.unit and row_unit):
                 continue
             if self._units_conflict(heading.name, heading.unit, row_unit):
                 raise InputError(
-                    f"line {table.line_numbers[0]}: gives {row_unit!r} for the column {cell!r}, "
+                    f"line {unit_row.line_number}: gives {row_unit!r} for the column {cell!r}, "
                     "which has another unit; keep one."
                 )
 

@@ -23,6 +23,7 @@ NamesIn = Callable[[Sequence[str]], list[str]]
 
 _SAMPLE_LINES = 30  # lines under a header that show the table's layout
 _MAX_WORDS_IN_HEADING = 3
+_MAX_LINE_LENGTH = 20_000  # characters; a longer line, as of JSON, is no header
 
 
 class Header(NamedTuple):
@@ -88,7 +89,9 @@ def _candidates(
     lines: Sequence[str], names_in: NamesIn, is_header: Callable[[list[str]], bool]
 ) -> Iterator[Header]:
     """Yield each of the first lines that names the quantities, split at the first delimiter."""
-    filled = (index for index, line in enumerate(lines) if line.strip())
+    filled = (
+        index for index, line in enumerate(lines) if 0 < len(line.strip()) <= _MAX_LINE_LENGTH
+    )
     for index in itertools.islice(filled, HEADER_SEARCH_LINES):
         line = lines[index]
         for delimiter in DELIMITERS:

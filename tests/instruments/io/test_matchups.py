@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from instruments import AMSRE, TMI, open_table
-from radtran import InputError
+from radtran import InputError, InputWarning
 from radtran.core import AssumptionWarning, BadValuesWarning, UnknownFormatError
 
 
@@ -116,3 +116,39 @@ def test_numbered_surface_types_are_read_only_if_they_can_be_ours(open_text):
     for codes in ((1, 3), (0, 113)):  # GPROF's and DPR's
         text = "10V,21V,surface_type\n170,220,{}\n280,280,{}\n".format(*codes)
         assert open_text(text).unread == "surface_type"
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("skt", "27"),
+        ("SurfaceTemperature", "27"),
+        ("incidence", "-53"),
+        ("incidence (K)", "53"),
+        ("incidence, incidence_angle", "53,49"),
+        ("wspd", "calm"),
+        ("surface_type, Surface Type", "ocean,1"),
+    ],
+)
+def test_a_faulty_column_of_a_less_usual_name_is_left_unread(open_text, headings, cells):
+    with pytest.warns(InputWarning, match="t.csv: .* is left unread"):
+        table = open_text(f"10V,21V,tpw,{headings}\n" + f"170,220,40,{cells}\n" * 3)
+    assert (table.unread, list(table.data_vars)) == (headings, ["tb", "tpw"])
+
+
+def test_our_own_heading_is_preferred_to_another_spelling(open_text):
+    table = open_text("10V,21V,RainRate,rain\nK,K,mm/h,in/h\n170,220,2,1\n")
+    assert (table.unread, table.surface_rain.item()) == ("RainRate", pytest.approx(25.4))
+
+
+@pytest.mark.parametrize(
+    ("header", "unread"),
+    [
+        ("V10,V21,u10,v10", "u10, v10"),
+        ("v10,v21,U10,V10", "U10, V10"),
+        ("TBV10,TBV21,H500,v850", "H500, v850"),
+    ],
+)
+def test_a_model_field_beside_channels_is_no_channel(open_text, header, unread):
+    table = open_text(f"{header}\n170,220,3,4\n")
+    assert (table.tb.values.tolist(), table.unread) == ([[170, 220]], unread)

@@ -213,3 +213,48 @@ def test_a_file_without_spectra_is_said_to_be_of_another_kind(tmp_path):
     for source in (tmp_path / "notes.txt", xr.Dataset({"pres": ("time", [1000.0])})):
         with pytest.raises(UnknownFormatError, match="formats that are read"):
             Binned.from_disdrometer(source)
+
+
+@pytest.mark.parametrize(
+    ("header", "before", "after"),
+    [
+        (["time", *NUMBERED, "N0", "Lambda"], ["%Y-%m-%d %X"], ["8000.5", "4.1"]),
+        (["", "time", *map(str, range(20))], ["%S", "%Y-%m-%d %X"], []),  # from pandas
+        (["TIMESTAMP,RECORD", *NUMBERED[:-1], f"n20\nTS,RN{',' * 20}\n,{',Smp' * 20}"],
+         ["%Y-%m-%d %X", "7"], []),  # from a Campbell logger
+    ],
+)  # fmt: skip
+def test_counts_are_found_under_the_headers_of_other_programs(write_table, header, before, after):
+    path = write_table(header, before, after, ",")
+    spectra = Binned.from_disdrometer(path, sensor="RD-80", interval="30 s")
+    assert_rain(spectra, rain_rate(COUNTS, RD80_CENTERS, 5000, 30))
+
+
+def test_a_site_before_the_time_stays_in_the_label(write_table):
+    path = write_table(["site", "time", *NUMBERED], ["Darwin", "%Y-%m-%d %X"], [])
+    density = Binned.from_disdrometer(path, sensor="RD-80", interval="30 s").number_density
+    assert density.label[0] == "Darwin 2024-03-09 06:10:00"
+    assert (density.time == TIMES).all()
+
+
+def test_the_dimension_of_the_limits_is_that_of_the_bins(write_table):
+    def by_class(values, unit):
+        return xr.DataArray(values, dims="k", attrs={"units": unit})
+
+    areas = np.linspace(5000, 4000, 20)
+    limits = by_class(RD80_CENTERS - 0.01, "mm"), by_class(RD80_CENTERS + 0.01, "mm")
+    spectra = Binned.from_disdrometer(
+        path=write_table([], [], []), limits=limits, area=by_class(areas, "mm2"), interval="30 s"
+    )
+    assert_rain(spectra, rain_rate(COUNTS, RD80_CENTERS, areas, 30), None)
+
+
+def test_classes_of_speed_are_known_by_their_unit():
+    counts = xr.DataArray(COUNTS[..., np.newaxis] * [1, 2], dims=("time", "diameter", "v"))
+    coords = {
+        "time": TIMES,
+        "diameter": ("diameter", RD80_CENTERS, {"units": "mm"}),
+        "v": ("v", [6.0, 7.0], {"units": "m/s"}),
+    }
+    spectra = Binned.from_disdrometer(xr.Dataset({"counts": counts}, coords), interval="30 s")
+    assert_rain(spectra, rain_rate(3 * COUNTS, RD80_CENTERS, 5000, 30))

@@ -13,6 +13,7 @@ KELVIN = (
     "deg K|degrees K|degree K|K deg|degrees_K|deg_K|degrees Kelvin|°K|DEG K|deg. K|Kelvin_scale"
 )
 CELSIUS = (
+    "deg(C)|degrees (C)|degrees of Celsius|"
     "deg C|deg. C|degree C|degree Celsius|degrees_Celsius|C deg|℃|° C|oC|DegC|Â°C|Celsius_scale"
 )
 # The target, what 2 of the unit are in it, and the unit's spellings.

@@ -68,3 +68,15 @@ def test_a_row_that_is_cut_short_is_not_taken_for_blank_cells(last_row):
 def test_an_earlier_table_is_never_skipped_for_a_wider_one():
     with pytest.raises(InputError, match="line 4"):
         read("P,T\n1000,15\n990,14\nP,T,z\n1000,15,100\n990,14,200\n")
+
+
+@pytest.mark.parametrize("word_count", [2000, 20_000])
+def test_a_very_long_line_is_not_searched_word_by_word(word_count):
+    looked_up = []
+    headings = Headings(MEASURES, looked_up.append)
+    assert headings.read(["a_" * word_count], bool) is None
+    assert not looked_up
+
+
+def test_a_line_too_long_for_a_header_is_passed_over():
+    assert read("p,T," + "x," * 20_000 + "\n") is None
