@@ -55,11 +55,17 @@ class SampleLocations(NamedTuple):
         return time.set_dims(self.sizes).values.ravel()
 
     def footprints(self, swath: Geolocated, purpose: str) -> Footprints:
-        """Return the elliptical footprint of each sample, from the swath's coordinates."""
+        """Return the elliptical footprint of each sample, from the swath's coordinates.
+
+        Without an azimuth, as in a small subset of a granule, it is a circle of the same area.
+        """
         azimuth, length, width = (
             self.flatten_coord(swath, name, purpose)
             for name in ("azimuth", "footprint_length", "footprint_width")
         )
+        if (is_unknown := np.isnan(azimuth)).any():
+            length, width = np.where(is_unknown, np.sqrt(length * width), [length, width])
+            azimuth = np.nan_to_num(azimuth)
         return Footprints(self.flat, sphere.heading_from_azimuth(self.flat, azimuth), length, width)
 
 

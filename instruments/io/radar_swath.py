@@ -12,7 +12,7 @@ from instruments.io.lazy_arrays import ScanReader
 from instruments.io.swath_group import ProductField, SwathGroup, note_assumption
 from instruments.radar import Radar
 from instruments.scanning.viewing_angles import incidence_from_off_nadir, incidence_from_positions
-from radtran.core import Array, Quality, schema_variable
+from radtran.core import Array, Quality, schema_variable, warn
 from radtran.operators import band_coords
 
 _MAX_INCIDENCE = 60.0  # degrees; the scan reaches 18°
@@ -77,6 +77,12 @@ class RadarSwathReader:
             self.is_missing |= np.isnan(angles)
         elif group.is_geolocated or group.shape[1] != radar.scan.rays:
             self.incidence = incidence_from_positions(group.positions, self.nadir, self.altitude)
+            if np.isnan(self.incidence).all() and np.isfinite(group.positions).any():
+                warn(
+                    f"{group.file.name}: its geolocation does not show which rays it holds, so "
+                    "their incidence and the heights of their gates are unknown; when you subset "
+                    f"the file, keep {zenith_array}, or more rays."
+                )
         else:
             assert radar.orbit is not None
             angles = incidence_from_off_nadir(abs(radar.scan.angles), float(radar.orbit.altitude))
@@ -176,6 +182,14 @@ class RadarSwathReader:
         missing_value = -1 if is_class else 0 if is_bit_flag else np.float32("nan")
         return variable
 
+    def _footprints(self, swath: xr.Dataset) -> dict[str, xr.Variable]:
+        """Compute the sizes of the footprints, from the nominal altitude if none is known."""
+        assert self.radar.orbit is not None
+        if np.isnan(self.altitude).all():
+            nominal = swath["satellite_altitude"].variable.fillna(float(self.radar.orbit.altitude))
+            swath = swath.assign_coords(satellite_altitude=nominal)
+        return self.scan.footprints(swath)
+
     def to_dataset(self, variables: dict[str, xr.Variable]) -> xr.Dataset:
         """Join variables with the coordinates of the swath.
 
@@ -198,7 +212,7 @@ class RadarSwathReader:
         swath.coords["quality"] = schema_variable(
             "quality", (*group.dims, "band"), flags.astype(np.int16)
         )
-        swath = swath.assign_coords(self.scan.footprints(swath) | band_coords(self.radar.beams()))
+        swath = swath.assign_coords(self._footprints(swath) | band_coords(self.radar.beams()))
         if gate_count := swath.sizes.get("gate"):
 
             def read_height(scans: slice) -> Array:

@@ -243,7 +243,7 @@ class Binned(SizeDistribution):
             bins = _read_bin_limits(limits)
         elif limits is not None:
             is_pair = isinstance(limits, tuple | list) and len(limits) == 2
-            lower, upper = cast(Any, limits) if is_pair else (limits, None)
+            lower, upper = cast(Any, limits if is_pair else (limits, None))
             bins, limit_dims = _check_bin_limits(lower, upper), _named_dimensions(lower, upper)
             if "area" in options:
                 area = options["area"]

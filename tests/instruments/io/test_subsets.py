@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from instruments import DPR, GMI, PR, collocate, open_granule, save_swath
+from instruments import DPR, GMI, PR, collocate, land_mask, open_granule, save_swath
 from radtran import InputError, InputWarning
 from radtran.core import AssumptionWarning
 from tests.granule_files import (
@@ -67,6 +67,24 @@ def test_a_radars_geometry_follows_from_any_of_its_rays(write_granule, rays):
     swath = open_granule(write_granule({"FS": arrays}, "2AKu"))
     assert_allclose(swath.incidence[:, 3:-3], simulated.incidence[:, 3:-3], atol=0.05)
     assert_allclose(swath.satellite_altitude, 442, atol=1)
+
+
+@pytest.mark.parametrize("algorithm", ["1CGMI", "2AKu"])
+def test_a_box_too_small_to_show_the_satellite_still_has_a_surface_type(write_granule, algorithm):
+    group, arrays, names, channel = {
+        "1CGMI": ("S1", radiometer_groups("GMI")["S1"], ["Tc"], "36V"),
+        "2AKu": ("FS", radar_group(), ["NearSurface", "localZenithAngle"], None),
+    }[algorithm]
+    box = {name: a[:, 30:32] for name, a in only(arrays, *names, *GEOLOCATION).items()}
+    swath = open_granule(write_granule({group: box}, algorithm))
+    assert swath.azimuth.isnull().all()
+    assert (land_mask(swath, channel=channel).surface_type == 0).all()  # the open Pacific
+
+
+def test_rays_that_cannot_be_identified_are_said_to_have_no_heights(write_granule):
+    arrays = only(radar_group(), "zFactorFinal", *GEOLOCATION)
+    with pytest.warns(InputWarning, match="keep PRE/localZenithAngle"):
+        open_granule(write_granule({"FS": {n: a[:, 30:31] for n, a in arrays.items()}}, "2AKu"))
 
 
 def test_times_come_from_whatever_gives_them(write_granule):
