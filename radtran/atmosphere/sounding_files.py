@@ -77,7 +77,7 @@ def _extension_note(soundings: Sequence[LayeredSounding]) -> str:
 def _quality_notes(
     reports: Sequence[SoundingReport], soundings: Sequence[LayeredSounding], left_out: list[str]
 ) -> list[str]:
-    """Return notes on the soundings that are left out, end too low or lack their lowest level."""
+    """Return notes on the soundings that are left out, end too low or lose levels."""
     notes = []
     if left_out:
         remainder = f", and {len(left_out) - 1} more" if len(left_out) > 1 else ""
@@ -104,6 +104,16 @@ def _quality_notes(
         notes.append(
             f"{len(raised)} sounding(s), the first {raised[0]}, lack "
             "pressure at their lowest level, so their ground is at the lowest level that has one."
+        )
+    misplaced = [
+        f"the first at {sounding.misplaced_pressures[0] / 100:g} hPa in {report}"
+        for report, sounding in zip(reports, soundings, strict=True)
+        if sounding.misplaced_pressures.size
+    ]
+    if misplaced:
+        notes.append(
+            f"{len(misplaced)} sounding(s) have levels whose height and pressure disagree, "
+            f"{misplaced[0]}; those levels are left out."
         )
     return notes
 

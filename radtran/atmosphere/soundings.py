@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from radtran.atmosphere import checks
 from radtran.atmosphere.layers import Air, midpoints
@@ -17,6 +18,8 @@ from radtran.io.soundings.report import SoundingReport
 _MIN_TROPOSPHERIC_TEMPERATURE = 174.5  # K
 _MAX_THICKNESS = 500.0  # m; deeper gaps between levels are subdivided
 _MIN_HUMIDITY_DEPTH = 2000.0  # m; humidity that spans less than this is no profile
+_MAX_HEIGHT_ERROR = 200.0  # m, against the hypsometric equation and the neighbouring levels
+_MAX_PRESSURE_ERROR = 100.0  # Pa; aloft, this amounts to more
 
 
 class UnusableSoundingError(Exception):
@@ -31,6 +34,7 @@ class LayeredSounding(NamedTuple):
     top_pressure: float  # Pa, of the last level measured
     humidity_top_pressure: float  # Pa, of the last level with humidity
     surface_gap: float  # m, between the lowest temperature reported and the lowest usable level
+    misplaced_pressures: Array  # Pa, of the levels left out since their height is far too great
 
 
 def layers_from_report(report: SoundingReport) -> LayeredSounding:
@@ -48,8 +52,10 @@ def layers_from_report(report: SoundingReport) -> LayeredSounding:
     InputError
         If its columns seem to be swapped or in the wrong unit.
     """
-    pressure, height, temperature, vapor_fraction = _distinct_levels(report)
-    height = _complete_heights(pressure, height, temperature, np.nan_to_num(vapor_fraction))
+    levels = np.array(_distinct_levels(report))
+    is_misplaced = _is_misplaced(*levels)
+    pressure, height, temperature, vapor_fraction = levels[:, ~is_misplaced]
+    height = _complete_heights(pressure, height, temperature, vapor_fraction)
     is_rising = np.r_[True, height[1:] > np.maximum.accumulate(height)[:-1]]
     if is_rising.sum() < max(2, 0.5 * is_rising.size):
         raise UnusableSoundingError("its heights do not rise as its pressure falls")
@@ -85,6 +91,7 @@ def layers_from_report(report: SoundingReport) -> LayeredSounding:
         pressure[-1],
         pressure[has_humidity][-1],
         surface_gap,
+        levels[0, is_misplaced],
     )
 
 
@@ -137,6 +144,30 @@ def _screen_levels(report: SoundingReport) -> dict[str, Array]:
     return levels
 
 
+def _is_misplaced(
+    pressure: Array, height: Array, temperature: Array, vapor_fraction: Array
+) -> np.ndarray:
+    """Return the levels that a wrong height or pressure puts above some of lower pressure.
+
+    If such a level were kept, all the sound ones up to its height would be lost instead.
+    """
+    rows = np.flatnonzero(~np.isnan(height))
+    is_misplaced = np.zeros(height.size, dtype=bool)
+    is_out_of_order = height[rows] > np.minimum.accumulate(height[rows][::-1])[::-1]
+    if is_out_of_order.any():
+        offset = (height - _hypsometric_heights(pressure, temperature, vapor_fraction))[rows]
+        excess = offset - np.median(sliding_window_view(np.pad(offset, 3, "reflect"), 7), axis=1)
+        pressure_effect = humidity.scale_height(temperature, 0.0) * _MAX_PRESSURE_ERROR / pressure
+        is_misplaced[rows] = is_out_of_order & (excess > _MAX_HEIGHT_ERROR + pressure_effect[rows])
+    return is_misplaced
+
+
+def _hypsometric_heights(pressure: Array, temperature: Array, vapor_fraction: Array) -> Array:
+    """Return the height of each level above the first. Air without a humidity is taken as dry."""
+    scale_height = midpoints(humidity.scale_height(temperature, np.nan_to_num(vapor_fraction)))
+    return np.r_[0, np.cumsum(-scale_height * np.diff(np.log(pressure)))]
+
+
 def _complete_heights(
     pressure: Array, height: Array, temperature: Array, vapor_fraction: Array
 ) -> Array:
@@ -144,8 +175,7 @@ def _complete_heights(
     has_height = ~np.isnan(height)
     if not has_height.any():
         raise UnusableSoundingError("it has no height")
-    scale_height = midpoints(humidity.scale_height(temperature, vapor_fraction))
-    hypsometric = np.r_[0, np.cumsum(-scale_height * np.diff(np.log(pressure)))]
+    hypsometric = _hypsometric_heights(pressure, temperature, vapor_fraction)
     reported_span, hypsometric_span = np.ptp(height[has_height]), np.ptp(hypsometric[has_height])
     if hypsometric_span > 500 and not 0.7 < reported_span / hypsometric_span < 1.4:
         raise UnusableSoundingError(

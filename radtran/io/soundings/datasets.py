@@ -155,7 +155,8 @@ def _unit_of(variable: xr.DataArray, quantity: str, units: Mapping[str, str]) ->
     )
     if unit is None and SOUNDING_MEASURES[quantity].unit != "1":
         raise InputError(
-            f"the variable {name!r} states no unit; give it the attribute 'units', or pass units=."
+            f"the variable {name!r} states no unit; give it the attribute 'units', or pass "
+            "units= to Atmosphere.from_sounding."
         )
     return unit or "1"
 

@@ -30,7 +30,6 @@ _CLOCK = re.compile(r"-?\d+([.,]\d+)?|\d+([: ] *\d\d?){1,2}([.,]\d+)?")  # 75.5,
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d:\d\d(\.\d+)?")
 _LISTED_UNIT = re.compile(r"\s*(\S+)\s+(\S+)\s+(float|double)\b")  # DigiCORA's list of records
 _REMARK = re.compile(r"\s*[A-Za-z]+( [A-Za-z]+)*(\s*:| [A-Za-z]+[^,;\t\d]*$)")
-_MAX_LINE_LENGTH = 20_000  # a longer line, such as a whole JSON text, would stall the search
 _IOWA_SURFACE_CODE = "9"
 
 
@@ -41,7 +40,6 @@ def read(lines: Sequence[str], units: Mapping[str, str]) -> list[SoundingReport]
     """
     if next((line for line in lines if line.strip()), "").lstrip().startswith("<"):
         lines = [without_html(line) for line in lines]  # a table that was saved as a web page
-    lines = [line if len(line) <= _MAX_LINE_LENGTH else line[:80] for line in lines]
     reports = []
     for export in _split_exports(lines):
         if (parsed := _HEADINGS.read(export, _names_a_sounding)) is None:
@@ -78,7 +76,18 @@ def _split_exports(lines: Sequence[str]) -> Iterator[list[str]]:
                     end = next((m for m in range(n, len(lines)) if _is_row(lines[m])), len(lines))
                     lines[start:end] = [""] * (end - start)
     for start, end in pairwise([*starts, len(lines)]):
-        yield [""] * start + _without_closing_remarks(lines[start:end])
+        yield [""] * start + _without_closing_remarks(_without_appendix(lines[start:end]))
+
+
+def _without_appendix(lines: list[str]) -> list[str]:
+    """Return lines without the short and narrower tables, as of tropopauses, under the levels."""
+    first = next((n for n, line in enumerate(lines) if _is_row(line)), len(lines))
+    for n in range((first + len(lines)) // 2 + 1, len(lines)):
+        if lines[n].strip() and not lines[n - 1].strip() and not re.search(r"\d", lines[n]):
+            widths = [len(_cells(line)) for line in lines[n:] if _is_row(line)]
+            if max(widths, default=0) < len(_cells(lines[first])):
+                return lines[:n]
+    return lines
 
 
 def _without_closing_remarks(lines: list[str]) -> list[str]:
@@ -88,9 +97,13 @@ def _without_closing_remarks(lines: list[str]) -> list[str]:
     return lines[:end] if remarks and all(map(_REMARK.match, remarks)) else lines
 
 
+def _cells(line: str) -> list[str]:
+    return [cell for cell in re.split(r'[\s,;|"]+', line) if cell]
+
+
 def _is_row(line: str) -> bool:
     """Return whether a line is a table's row, and not part of a title block."""
-    cells = [cell for cell in re.split(r'[\s,;|"]+', line) if cell]
+    cells = _cells(line)
     values = sum(is_number(cell) or not cell.strip("/M") for cell in cells)
     is_labelled = re.search(r"[A-Za-z] *[:=]|^\s*#", line)
     return values >= 3 and values > len(cells) / 2 and not is_labelled

@@ -14,6 +14,7 @@ from radtran.core.arrays import Array
 from radtran.io.soundings.report import SoundingReport
 
 _MIN_REVERSAL = 0.03  # in ln p, about 250 m; a sonde that turns back by less has only wavered
+_PRESSURE_OFFSET = 5000.0  # Pa; added to p in that, since a sensor's noise exceeds 3% of p aloft
 _MIN_LEG_LEVELS = 4  # fewer, without times, are levels out of order
 _JUMP_FACTOR = 3.0  # a step this many times its neighbour is a break in the record
 _GROUND_DEPTH = 300.0  # Pa; the layer in which time on the ground is sought
@@ -103,7 +104,7 @@ def _find_flights(
 ) -> tuple[list[np.ndarray], list[str]]:
     """Return the rows of each flight, and notes on any that belong to none."""
     altitude = -np.log(pressure)
-    turns = _turning_points(altitude[rows])
+    turns = _turning_points(-np.log(pressure[rows] + _PRESSURE_OFFSET))
     if not turns or len(turns) + 1 > rows.size / 3:  # one pass, or shuffled levels
         return [rows], []
     legs = _cut_into_legs(altitude, rows, turns, clock)

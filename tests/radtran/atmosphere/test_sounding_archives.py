@@ -383,3 +383,10 @@ def test_a_mangled_archive_file_is_read_or_refused(read, write, where, cut, inse
     except InputError:
         return
     assert (tpw > 0).all()
+
+
+def test_further_tables_under_the_levels_are_passed_over(read):
+    appendix = "\nTropopauses:\nPressure Temp Height\n100.0 -68.0 16500\n"
+    assert_same_air(read(table() + appendix), read(table()))
+    with pytest.raises(InputError, match="cut short"):
+        read(table() + "\n100.0,16500\n")

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from radtran.core import AssumptionWarning
+from radtran import AssumptionWarning, InputWarning
 from tests.radtran.atmosphere.test_soundings import (
     HEADER,
     LEVELS,
@@ -147,3 +147,27 @@ def test_shuffled_levels_are_one_sounding(read, seed):
     order = np.random.default_rng(seed).permutation(len(LEVELS))
     assert_allclose(read(table([LEVELS[n] for n in order])).tpw, TPW, rtol=0.01)
     assert read(timed(LEVELS, order=order)).tpw.time == START
+
+
+def test_noise_in_the_pressure_aloft_does_not_split_a_flight(read):
+    pressure, height, celsius, dewpoint = LEVELS[-1]
+    rise = np.arange(20, 18_000, 20)
+    noise = np.random.default_rng(0).normal(0, 0.2, rise.size)
+    aloft = pressure * np.exp(-rise / (29.27 * (celsius + 273.15))) + noise
+    levels = [
+        (round(p, 1), height + z, celsius, dewpoint) for p, z in zip(aloft, rise, strict=True)
+    ]
+    air = read(table(LEVELS + levels))
+    assert len(air.notes) == 1
+    assert_allclose(air.tpw, TPW, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "value"), [(2, 1, 9999), (2, 1, 1700), (4, 1, 52_000), (12, 0, 999.9)]
+)
+def test_one_wrong_height_or_pressure_costs_only_its_level(read, row, column, value):
+    levels = np.array(LEVELS)
+    levels[row, column] = value
+    with pytest.warns(InputWarning, match="height and pressure disagree"):
+        air = read(table(levels))
+    assert_same_air(air, read(table(np.delete(levels, row, axis=0))))
