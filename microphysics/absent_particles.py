@@ -1,12 +1,14 @@
 """Sizes, intercepts and densities in the cells where a species is absent.
 
 Models write 0, NaN or an arbitrary number there. Such a parameter can therefore be checked against
-its range only once the amount of its species is known.
+its range only once the amount of its species is known or, if the species has a bottom or a top,
+once the heights of the layers are.
 """
 
 import dataclasses
 import functools
 import math
+import operator
 from collections.abc import Mapping
 from typing import Any
 
@@ -42,13 +44,26 @@ class OptionalParticleParameter(OptionalParameter):
 
 
 def find_absent(arrays: Mapping[str, xr.DataArray]) -> xr.DataArray | None:
-    """Return where a species with these parameters is absent, or None if they do not tell."""
-    for name, negligible in _NEGLIGIBLE_AMOUNTS.items():
-        if name in arrays:
-            return arrays[name] <= negligible
-    if "psd.n0" in arrays and "psd.d0" in arrays:
-        return (arrays["psd.n0"] == 0) | (arrays["psd.d0"] == 0)
-    return None
+    """Return where a species with these parameters is absent, or None if they do not tell.
+
+    A missing amount counts as none, since its column is NaN whatever the size. The layers beyond
+    ``bottom`` and ``top`` count if the atmosphere's ``height_edge`` is among the `arrays`.
+    """
+    if name := next((name for name in AMOUNTS if name in arrays), None):
+        is_absent = ~(arrays[name] > _NEGLIGIBLE_AMOUNTS[name])
+    elif "psd.n0" in arrays and "psd.d0" in arrays:
+        is_absent = (arrays["psd.n0"] == 0) | (arrays["psd.d0"] == 0)
+    else:
+        return None
+    if "height_edge" in arrays:
+        edge = arrays["height_edge"].variable
+        edge = xr.Variable((*edge.dims[:-1], "layer"), edge.data)
+        first, second = edge[..., :-1], edge[..., 1:]
+        for limit, is_beyond in (("bottom", operator.le), ("top", operator.ge)):
+            if limit in arrays:
+                height = arrays[limit].variable
+                is_absent = is_absent | (is_beyond(first, height) & is_beyond(second, height))
+    return is_absent
 
 
 def unchecked_measures(part: Any, prefix: str = "") -> dict[str, Measure]:

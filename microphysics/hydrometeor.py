@@ -29,8 +29,10 @@ from radtran.core import (
     AssumptionWarning,
     Layout,
     Quantity,
+    are_few,
     has_unnamed_dimension,
     is_lazy,
+    report_bad_values,
     require_kind,
     warn,
 )
@@ -102,15 +104,19 @@ class Hydrometeor(Part, abc.ABC):
         arrays = super().parameters()
         self.psd.check_species(label, arrays)
         Layout(arrays)
-        measures = absent_particles.unchecked_measures(self)
-        measures |= absent_particles.unchecked_measures(self.psd, "psd.")
+        measures = self._size_measures(needing_heights=False)
         self._set_parameters(
             self._confirmed_profiles(arrays)
             | absent_particles.checked_where_present(label, arrays, measures)
         )
         bottom, top = self.bottom, self.top
-        if not (bottom is None or top is None or is_lazy(bottom, top)) and (top < bottom).any():
-            raise InputError(f"{label}.top is below its bottom in {self!r}; swap them.")
+        if bottom is None or top is None or is_lazy(bottom, top):
+            return
+        if count := int((is_swapped := top < bottom).sum()):
+            if not are_few(count, is_swapped.size):
+                raise InputError(f"{label}.top is below its bottom in {self!r}; swap them.")
+            report_bad_values(f"{label}.top", count, "it is below the bottom")
+            self.set_field("top", top.where(~is_swapped))
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed.
@@ -253,7 +259,10 @@ class Hydrometeor(Part, abc.ABC):
             fills.
         """
         parameters = {f"air.{name}": array for name, array in atmosphere.parameters().items()}
-        parameters |= {f"own.{name}": array for name, array in self.parameters().items()}
+        own = self.parameters()
+        Layout(parameters | {f"own.{name}": array for name, array in own.items()})
+        own |= self.checked_size_profiles(atmosphere)
+        parameters |= {f"own.{name}": array for name, array in own.items()}
         columns = Columns(parameters, atmosphere.top_down)
 
         def compute(values: Values) -> Values:
@@ -271,6 +280,22 @@ class Hydrometeor(Part, abc.ABC):
         :meta private:
         """
         return absent_particles.with_placeholders(super().parameters())
+
+    def checked_size_profiles(self, atmosphere: Atmosphere | None) -> dict[str, xr.DataArray]:
+        """Return the profiles of size of a species with a bottom or a top, checked between those.
+
+        Beyond them the profiles hold placeholders. Without an atmosphere, every layer counts.
+
+        :meta private:
+        """
+        if not (measures := self._size_measures(needing_heights=True)):
+            return {}
+        arrays = super().parameters()
+        if atmosphere is not None:
+            arrays["height_edge"] = atmosphere.height_edge
+        arrays |= absent_particles.checked_where_present(type(self).__name__, arrays, measures)
+        arrays = absent_particles.with_placeholders(arrays)
+        return {name: array for name, array in arrays.items() if name.startswith("psd.")}
 
     def add_optics(self, optics: Optics, air: Air, values: Values) -> None:
         """Add the optics of this species to those of a block of columns.
@@ -316,7 +341,19 @@ class Hydrometeor(Part, abc.ABC):
         )
 
     def _diagnostics(self, air_density: Quantity) -> BulkDiagnostics:
-        return BulkDiagnostics(self.parameters(), self.ensemble, air_density)
+        arrays = self.parameters() | self.checked_size_profiles(None)
+        return BulkDiagnostics(arrays, self.ensemble, air_density)
+
+    def _size_measures(self, needing_heights: bool) -> dict[str, Measure]:
+        """Return the measures of the sizes and densities that need the layers' heights, or not."""
+        measures = absent_particles.unchecked_measures(self)
+        measures |= absent_particles.unchecked_measures(self.psd, "psd.")
+        arrays, has_limits = super().parameters(), not (self.bottom is None and self.top is None)
+        return {
+            name: measure
+            for name, measure in measures.items()
+            if (has_limits and "layer" in arrays[name].dims) == needing_heights
+        }
 
     def _content_and_layer_fraction(
         self, ensemble: ParticleEnsemble, air: Air

@@ -145,7 +145,12 @@ class Scene(Part):
         for label, array in parameters.items():
             if array.dims:
                 _check_vertical(label, array, self.atmosphere)
-        self.__dict__.update(_parameters=parameters, _sizes=Layout(parameters).sizes)
+        sizes = Layout(parameters).sizes
+        for name, species in _species_by_name(self).items():
+            if hasattr(species, "checked_size_profiles"):  # only a scene knows the layers' heights
+                profiles = species.checked_size_profiles(self.atmosphere)
+                parameters |= {f"{name}.{key}": array for key, array in profiles.items()}
+        self.__dict__.update(_parameters=parameters, _sizes=sizes)
 
     def brightness_temperature(
         self,

@@ -82,3 +82,36 @@ def test_a_size_of_zero_inside_the_rain_costs_its_column():
 def test_an_impossible_size_of_particles_that_are_present_is_refused(construct):
     with pytest.raises(InputError, match=r"d0=.* is outside"):
         construct()
+
+
+@pytest.mark.parametrize("mark", [0.0, np.nan])
+@pytest.mark.parametrize("variant", ["plain", "top down", "chunked"])
+def test_any_size_beyond_bottom_and_top_gives_the_tb_of_a_valid_one(mark, variant):
+    air = tropical_atmosphere()
+    edges = air.height_edge.values
+    limits = {"bottom": f"{edges[1]} m", "top": f"{edges[3] - 100} m"}
+    d0 = xr.DataArray(np.full((2, 12), mark), dims=("x", "layer"), attrs={"units": "mm"})
+    d0[:, 1:3] = 1.4
+    if variant == "top down":
+        air = air.replace(**{name: array[::-1] for name, array in air.parameters().items()})
+        d0 = d0[:, ::-1]
+    marked, uniform = (
+        Rain("0.5 g/m^3", psd=Exponential(d0=size), **limits)
+        for size in (d0.chunk(x=1) if variant == "chunked" else d0, "1.4 mm")
+    )
+    tbs = [Scene(air, Ocean("300 K"), [r]).brightness_temperature(TMI()) for r in (marked, uniform)]
+    assert_allclose(tbs[0][1], tbs[1], 1e-9, equal_nan=False)
+    assert_allclose(marked.content_in(air)[1], uniform.content_in(air), equal_nan=False)
+
+
+def test_a_size_of_zero_under_the_top_is_refused():
+    d0 = xr.DataArray(np.r_[1.4, np.zeros(11)], dims="layer", attrs={"units": "mm"})
+    rain = Rain("0.5 g/m^3", top="4 km", psd=Exponential(d0=d0))
+    for use in (tb, Rain.bulk):
+        with pytest.raises(InputError, match=r"d0=0 mm is outside"):
+            use(rain)
+
+
+def test_a_size_of_zero_is_accepted_where_the_amount_is_missing():
+    rain = Rain([0.5, np.nan] * u("g/m^3"), psd=Exponential(d0=[1.4, 0] * u.mm))
+    assert_allclose(rain.bulk().d0, [1.4, np.nan], 1e-3)
