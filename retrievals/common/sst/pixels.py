@@ -118,6 +118,6 @@ def _pixel_time(observed: xr.Dataset) -> np.ndarray:
     }
     time = xr.Variable((), np.datetime64("NaT", "s"))
     if (name := find_time_coordinate(variables)) is not None:
-        dates = decode_dates(variables[name].values, {})
+        dates = decode_dates(variables[name].values, variables[name].attrs)
         time = time if dates is None else xr.Variable(variables[name].dims, dates)
     return observations.flatten_to_pixels(observed, time)
