@@ -20,15 +20,16 @@ def without_stray_columns(
 ) -> dict[str, xr.DataArray]:
     """Return the heights or pressures, by name, in which a few columns must be taken as missing.
 
-    Those columns have heights that run against the others', or pressures that rise with height. If
-    more than a few do, nothing is returned, and the checks below refuse them.
+    Those columns have heights that are all equal or run against the others', or pressures that rise
+    with height. If more than a few do, nothing is returned, and the checks below refuse them.
     """
     if not (spans_columns(height_edge) or spans_columns(pressure)):
         return {}
     steps = np.diff(height_edge.data, axis=-1)
     falls, rises = (steps < 0).any(axis=-1), (steps > 0).any(axis=-1)
     top_down = falls.sum() > rises.sum()
-    is_reversed = xr.Variable(height_edge.dims[:-1], rises if top_down else falls)
+    is_flat = (steps == 0).all(axis=-1)
+    is_reversed = xr.Variable(height_edge.dims[:-1], (rises if top_down else falls) | is_flat)
     suspects = {"height_edge": (height_edge, is_reversed, "a column's heights are out of order")}
     if "layer" in pressure.dims:
         bottom, top = pressure.data[..., [-1, 0] if top_down else [0, -1]].T

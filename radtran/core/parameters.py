@@ -11,7 +11,7 @@ from radtran.core.arrays import Array
 from radtran.core.bad_values import are_few, is_amount_in_wrong_unit, report_bad_values
 from radtran.core.exceptions import BadValuesWarning, InputError, UnitsError
 from radtran.core.laziness import UNCHUNKED_DIMS
-from radtran.core.quantities import Quantity, convert_units, split_unit
+from radtran.core.quantities import Quantity, convert_units, is_convertible, split_unit
 from radtran.core.threads import block_slices, map_on_threads, run_on_threads
 from radtran.core.user_warnings import warn
 
@@ -128,6 +128,7 @@ class Measure:
             unit=unit or "1",
             label=label,
             is_field=spans_columns(value),
+            is_profiles=isinstance(value, xr.DataArray) and self.shape in value.dims,
         )
         if (
             isinstance(value, xr.DataArray)
@@ -135,17 +136,30 @@ class Measure:
             and set(value.dims) - {*UNCHUNKED_DIMS}
         ):
             self.convert_and_check(np.full(1, np.nan), unit or "1", label)  # checks the unit now
-            return self._to_data_array(raw.map_blocks(checked_copy, meta=np.empty(0)), value, label)
+            chunks = raw.map_blocks(checked_copy, is_chunk=True, meta=np.empty(0))
+            return self._to_data_array(chunks, value, label)
         return self._to_data_array(checked_copy(raw), value, label)
 
     def _checked_copy(
-        self, raw: Any, fills: list[Any], unit: str, label: str, is_field: bool
+        self,
+        raw: Any,
+        fills: list[Any],
+        unit: str,
+        label: str,
+        is_field: bool,
+        is_profiles: bool,
+        is_chunk: bool = False,
     ) -> Array:
         """Return a read-only copy of an array or of one chunk, converted and checked."""
         original = _copy_as_floats(raw, fills, label)
         if original.size == 0:
             raise InputError(f"{label} is empty; give at least one value.")
-        numbers = self.convert_and_check(original, unit, label, is_field=is_field)
+        if is_chunk and is_field and self._is_blank(original, unit, label):
+            report_bad_values(label, (original == 0).sum(), f"0 {unit} is impossible")
+            original[...] = np.nan
+        numbers = self.convert_and_check(
+            original, unit, label, is_field=is_field, is_profiles=is_profiles
+        )
         numbers.flags.writeable = False
         return numbers
 
@@ -154,20 +168,23 @@ class Measure:
 
         :meta private:
         """
-        try:
-            convert_units(np.ones(1), unit, self.unit)
-        except UnitsError:
-            return False
-        return True
+        return is_convertible(unit, self.unit)
 
     def convert_and_check(
-        self, original: Array, unit: str, label: str, *, is_field: bool = True
+        self,
+        original: Array,
+        unit: str,
+        label: str,
+        *,
+        is_field: bool = True,
+        is_profiles: bool = False,
     ) -> Array:
         """Convert a plain array from `unit` to this measure's unit, and check its range.
 
         Fill values become NaN. If the array `is_field`, so do a few values that are out of range,
-        with a warning; otherwise any such value is refused. If nothing needs changing, the array
-        itself is returned, and not a copy. Messages quote `label`.
+        with a warning; otherwise any such value is refused. If it `is_profiles`, along its last
+        axis, any number in a few profiles count as few. If nothing needs changing, the array itself
+        is returned, and not a copy. Messages quote `label`.
 
         :meta private:
         """
@@ -181,7 +198,7 @@ class Measure:
         if is_bad.any():
             offender = f"{original[is_bad].flat[0]:g} {unit}".removesuffix(" 1")
             allowed = f"{self.low:g} to {self.high:g} {self.unit}".removesuffix(" 1")
-            if not (is_field and self._are_stray(numbers, is_bad)):
+            if not (is_field and self._are_stray(numbers, is_bad, is_profiles)):
                 raise InputError(f"{label}={offender} is outside {allowed}. {self.hint}")
             report_bad_values(label, is_bad.sum(), f"{offender} is outside {allowed}")
             numbers[is_bad] = np.nan
@@ -214,16 +231,27 @@ class Measure:
             )
             numbers[is_undershoot] = self.low
 
-    def _are_stray(self, numbers: Array, is_bad: np.ndarray) -> bool:
+    def _is_blank(self, original: Array, unit: str, label: str) -> bool:
+        """Return whether an impossible 0 is the only value, as in a chunk of SST that is land."""
+        return (
+            self.low > 0
+            and np.fmin.reduce(original, None) == 0 == np.fmax.reduce(original, None)
+            and self._convert(np.zeros(1), unit, label)[0] == 0
+        )
+
+    def _are_stray(self, numbers: Array, is_bad: np.ndarray, is_profiles: bool) -> bool:
         """Return whether the values out of range are exceptions, and no sign of a wrong unit."""
         is_present = ~np.isnan(numbers)
         # Models write 0 where a field does not apply, as for the SST on land.
         is_blank = is_bad & (numbers == 0)
         if self.slack and is_amount_in_wrong_unit(numbers, self.high):
             return False
-        return bool((is_present & ~is_bad).any()) and are_few(
-            int((is_bad & ~is_blank).sum()), int((is_present & ~is_blank).sum())
-        )
+        if not (is_present & ~is_bad).any():
+            return False
+        is_bad, is_present = is_bad & ~is_blank, is_present & ~is_blank
+        if is_profiles and are_few(is_bad.any(axis=-1).sum(), is_present.any(axis=-1).sum()):
+            return True
+        return are_few(is_bad.sum(), is_present.sum())
 
     def _all_in_range(self, numbers: Array) -> bool:
         """Return whether all values are present and in range, so that no more work is needed."""

@@ -10,7 +10,7 @@ import contextlib
 import mmap
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import netCDF4
 
@@ -19,7 +19,7 @@ _DESCRIPTORS = Path("/dev/fd")
 _MAX_DESCRIPTOR = 1024  # searched where the system does not list them
 
 
-def open_handle(path: str, mode: str = "r") -> Any:
+def open_handle(path: str, mode: Literal["r"] = "r") -> Any:
     """Return a ``netCDF4.Dataset`` for reading a file. The caller holds `LIBRARY_LOCK`."""
     if _is_open(path) and (image := _hdf5_image(path)) is not None:
         handle = netCDF4.Dataset(path, mode, memory=image)

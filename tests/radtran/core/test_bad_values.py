@@ -137,3 +137,28 @@ def test_a_bad_value_in_a_single_profile_is_refused():
     temperature[4] = 999
     with pytest.raises(InputError, match="temperature=999"):
         Atmosphere(**atmosphere_arguments() | {"temperature": temperature})
+
+
+@pytest.mark.parametrize(("name", "value"), [("temperature", 25), ("height_edge", 0)])
+def test_a_wholly_bad_column_of_a_small_grid_costs_only_itself(name, value):
+    arguments = model_arguments()
+    clean = simulate(**arguments)
+    arguments[name].values[3] = value
+    with pytest.warns(BadValuesWarning):
+        assert_only_columns_are_lost(simulate(**arguments), clean, [3])
+
+
+def test_a_chunk_that_is_all_land_is_missing_as_it_is_in_the_whole_field():
+    sst = SURFACE_TEMPERATURE.take(field([0.0, 0, 290, 291], "K").chunk(x=2), "sst")
+    with pytest.warns(BadValuesWarning, match="^2 impossible"):
+        assert_array_equal(sst.compute(scheduler="synchronous"), [np.nan, np.nan, 290, 291])
+    freezing = SURFACE_TEMPERATURE.take(field([0.0, 0], "degC").chunk(), "sst")
+    assert_allclose(freezing, 273.15)
+
+
+def test_a_top_below_the_bottom_in_one_column_costs_only_that():
+    top = field(np.where(np.arange(COLUMNS) == 3, 0.5, 4), "km")
+    with pytest.warns(BadValuesWarning, match=r"1 in Rain\.top"):
+        rain = Rain("1 g/m^3", bottom="1 km", top=top)
+    tb = Scene(tropical_atmosphere(), Ocean("300 K"), [rain]).brightness_temperature(TMI())
+    assert np.flatnonzero(tb.quality).tolist() == [3]
