@@ -11,7 +11,7 @@ from instruments import open_granule, open_table
 from instruments.io import is_granule, is_swath, is_table, open_hdf
 from radtran import Atmosphere, InputError
 from radtran.core import UnknownFormatError, ignore_input_warnings
-from radtran.io import netcdf, zip_members
+from radtran.io import first_bytes, netcdf, zip_members
 from rainscene.io.file_kinds import file_kind
 from rainscene.io.large_scenes import partition_file
 from rainscene.io.model_grids import standardize_axes
@@ -42,19 +42,28 @@ def summarize_file(path: str | os.PathLike[str], namelist: NamelistLike | None =
 
 
 def holds_input_data(path: str | os.PathLike[str]) -> bool:
-    """Return whether a file is a granule, a model's output, a saved scene, soundings or a table.
+    """Return whether a file is a granule, a scene, soundings, a table or others' binary data.
 
     The commands refuse to overwrite these. A result does not count, since it can be made again.
     """
     with contextlib.suppress(InputError), ignore_input_warnings():
-        if zip_members(path):
+        if zip_members(path) or first_bytes(path, 4) in (b"GRIB", b"BUFR"):
             return True
         if (file := open_hdf(path)) is not None and is_granule(file):
             return True
         if netcdf.is_netcdf(path):
-            return file_kind(path) != "swath"
+            return not _is_result(path)
         return is_table(path) or Atmosphere.from_sounding(path).layer_count > 0
     return False
+
+
+def _is_result(path: str | os.PathLike[str]) -> bool:
+    """Return whether a command wrote a netCDF file, or xarray wrote it from a flagged result."""
+    try:
+        return file_kind(path) == "swath"
+    except UnknownFormatError:
+        with netcdf.open_checked(path, decode_cf=False) as dataset:
+            return netcdf.FORMAT_ATTRIBUTE in dataset.attrs or "quality" in dataset.variables
 
 
 def _summary_lines(path: str | os.PathLike[str], namelist: NamelistLike | None) -> list[str]:

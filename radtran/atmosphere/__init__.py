@@ -17,6 +17,7 @@ In reading order:
 """
 
 from radtran.atmosphere.atmosphere import DEFAULT_GAS
+from radtran.atmosphere.checks import check_relative_humidity
 from radtran.atmosphere.ground import Ground, height_from_geopotential
 from radtran.atmosphere.layers import edge_temperatures, hydrostatic_pressure, midpoints
 from radtran.atmosphere.levels import LEVEL_MEASURES, LayeredLevels
@@ -37,6 +38,7 @@ __all__ = [
     "STANDARD_ATMOSPHERES",
     "Ground",
     "LayeredLevels",
+    "check_relative_humidity",
     "choose_upper_air",
     "edge_temperatures",
     "extend_with_standard_atmosphere",

@@ -69,6 +69,8 @@ class LayeredLevels:
     air : Air
         The layers from the ground up, with any that continue them above the top level. A column
         that lacks a value above the ground is NaN.
+    is_blank : numpy.ndarray
+        Whether each column has neither a temperature nor a humidity at any level.
     defaults : list of str
         Sentences on what was assumed of the ground.
     notes : list of str
@@ -94,6 +96,7 @@ class LayeredLevels:
         fraction = vapor_pressure[self._order] / pressure
         height = None if height is None else height[self._order]
 
+        self.is_blank = np.asarray((np.isnan(temperature) & np.isnan(fraction)).all(axis=0))
         self._first = _first_usable_level(pressure, temperature, fraction, height, ground)
         p, t, x = map(self._skip_unusable, (pressure, temperature, fraction))
         column = LevelColumn(p, t, x, _hypsometric_heights(p, t, x))

@@ -15,6 +15,7 @@ The modules, in reading order:
 - ``era5`` and ``cloudnet``: the readers of ERA5 and of Cloudnet's model files. They share
   ``model_grids`` for times and places, ``model_fields`` for variables and units, ``model_surface``
   for the surface and its defaults, and ``model_profiles`` for the result and its notes.
+- ``gaps``: the missing values of any model, counted for its one warning on bad values.
 - ``radar_granules``: the reader of a spaceborne radar's granule.
 - ``large_scenes``: the division of a large file into pieces that fit in memory.
 - ``measurements``: the opening of granules, saved swaths, simulations and tables.

@@ -14,6 +14,7 @@ from radtran import InputError, Measure
 from radtran.atmosphere import LEVEL_MEASURES, LayeredLevels, midpoints
 from radtran.core import Array, prefix_errors_with
 from radtran.io import find_variable, netcdf
+from rainscene.io.gaps import Gaps
 from rainscene.io.model_fields import (
     LevelFields,
     find_surface_fields,
@@ -39,9 +40,7 @@ def is_cloudnet(dataset: xr.Dataset) -> bool:
     has_own_names = any(name.startswith(("sfc_", "flx_")) for name in names) or bool(
         {"uwind", "ql", "qi", "forecast_time"} & names
     )
-    return (
-        {"pressure", "temperature", "height"} <= names and "level" in dataset.dims and has_own_names
-    )
+    return {"pressure", "temperature"} <= names and "level" in dataset.dims and has_own_names
 
 
 def read_cloudnet_profiles(
@@ -79,19 +78,19 @@ def read_cloudnet_profiles(
         temperature, pressure = fields.require("temperature"), fields.require("pressure")
         comment = str(dataset["rh"].attrs.get("comment")) if "rh" in dataset else ""
         vapor_pressure, notes = fields.vapor_pressure(temperature, pressure, "-23" in comment)
-        surface = _surface(dataset, columns, stated)
+        surface = _surface(dataset, columns, stated, fields.gaps)
         ground_height = _ground_height(surface, stated, columns)
         height = None
         if "height" in dataset.variables:
-            sizes = {level_dim: len(pressure), **columns.sizes}
-            height = ground_height + read_field(dataset["height"], _HEIGHT_ABOVE_GROUND, sizes)
+            height = ground_height + fields.read(dataset["height"], _HEIGHT_ABOVE_GROUND)
         ground = surface.ground(has_level_heights=height is not None)
         if ground.pressure is None and ground.height is None:
             ground = ground._replace(height=ground_height)
         layers = LayeredLevels(pressure, temperature, vapor_pressure, height, ground)
 
         amounts = {key: layers.content(values) for key, values in fields.mass_fractions().items()}
-        notes += _add_fluxes(amounts, _Fluxes(dataset, columns, layers, height, ground_height))
+        fluxes = _Fluxes(dataset, columns, layers, height, ground_height, fields.gaps)
+        notes += _add_fluxes(amounts, fluxes)
     if amounts:
         notes.append(
             "The species have their default size distributions, and fill each grid box evenly."
@@ -101,7 +100,7 @@ def read_cloudnet_profiles(
             f"Cloud is the resolved part, without the subgrid part in {' and '.join(unused)}."
         )
     caveats = [f"The flux {key} is not read." for key in _UNREAD_FLUXES if key in dataset]
-    return model_profiles(name, layers, amounts, surface, columns, notes, caveats)
+    return model_profiles(name, layers, amounts, surface, columns, fields.gaps, notes, caveats)
 
 
 def _without_blank_fields(dataset: xr.Dataset) -> xr.Dataset:
@@ -122,7 +121,9 @@ def _layout(dataset: xr.Dataset) -> tuple[Hashable, xr.DataArray]:
     return level_dim, column_template(dataset["temperature"], level_dim)
 
 
-def _surface(dataset: xr.Dataset, columns: xr.DataArray, stated: StatedSurface) -> ModelSurface:
+def _surface(
+    dataset: xr.Dataset, columns: xr.DataArray, stated: StatedSurface, gaps: Gaps
+) -> ModelSurface:
     fields = find_surface_fields(dataset, *(set(dataset.dims) - set(columns.dims)))
     if "altitude" in dataset and not fields.keys() & {"surface_height", "surface_geopotential"}:
         fields["surface_height"] = dataset["altitude"]
@@ -132,7 +133,7 @@ def _surface(dataset: xr.Dataset, columns: xr.DataArray, stated: StatedSurface) 
         kilometers = read_field(dataset["horizontal_resolution"], resolution, dict(columns.sizes))
         width = f"{np.fmax.reduce(kilometers, None, initial=1)} km"
     return ModelSurface(
-        read_surface_fields(fields.items(), columns), stated, columns, cell_width=width
+        read_surface_fields(fields.items(), columns, gaps), stated, columns, cell_width=width
     )
 
 
@@ -155,6 +156,7 @@ class _Fluxes:
     layers: LayeredLevels
     level_height: Array | None
     ground_height: Array
+    gaps: Gaps
 
     def rate(self, quantity: str) -> Array | None:
         """Return a flux at the middle of each layer in mm h⁻¹, or None if the file lacks it."""
@@ -163,7 +165,8 @@ class _Fluxes:
             return None
         (dim,) = dims
         sizes = {dim: flux.sizes[dim], **self.columns.sizes}
-        values, height = read_field(flux, _FLUX, sizes), self._height(sizes, str(flux.name))
+        values = read_field(flux, _FLUX, sizes, self.gaps)
+        height = self._height(sizes, str(flux.name))
         middle = midpoints(self.layers.air.height_edge)
         rate = np.full(middle.shape, np.nan)
         for index in np.ndindex(self.columns.shape):
@@ -178,7 +181,7 @@ class _Fluxes:
         """Return the heights above sea level at which a flux is given."""
         dim, count = next(iter(sizes.items()))
         if (height := find_variable(self.dataset, "flux_height", dims=[str(dim)])) is not None:
-            return self.ground_height + read_field(height, _HEIGHT_ABOVE_GROUND, sizes)
+            return self.ground_height + read_field(height, _HEIGHT_ABOVE_GROUND, sizes, self.gaps)
         levels = self.level_height
         if levels is not None and count == len(levels):
             return levels

@@ -13,6 +13,7 @@ from radtran import InputError
 from radtran.atmosphere import LEVEL_MEASURES, LayeredLevels, height_from_geopotential
 from radtran.core import Array, prefix_errors_with
 from radtran.io import Where, find_variable, netcdf, zip_members
+from rainscene.io.gaps import Gaps
 from rainscene.io.model_fields import (
     SPECIES_QUANTITIES,
     LevelFields,
@@ -31,6 +32,10 @@ _SINGLE_LEVEL_NAMES = {
     *("sp", "msl", "z", "lsm", "siconc", "sst", "skt", "t2m", "d2m", "u10", "v10", "tp", "tcwv")
 }
 _INVARIANT = {"land_fraction", "surface_geopotential", "surface_height"}
+_WITHOUT_GROUND = (
+    "Without a surface pressure, a column at sea typically lacks 5 % of its vapour, and one on "
+    "high ground includes any air that ERA5 extrapolates beneath it."
+)
 
 
 def is_era5(dataset: xr.Dataset) -> bool:
@@ -105,6 +110,8 @@ def read_era5_profiles(
     with netcdf.open_source(source, decode_cf=False) as dataset:
         dataset, level_dim, domain = _layout(select_time(standardize_axes(dataset), time))
         dataset, columns = dataset.isel(where), domain.isel(where)
+        if "r" in dataset and "units" not in dataset["r"].attrs:  # as arithmetic leaves it
+            dataset = dataset.assign(r=dataset["r"].assign_attrs(units="%"))
         fields = LevelFields(dataset, level_dim, columns)
         temperature = fields.require("temperature")
         pressure = _pressure(dataset, level_dim, columns)
@@ -112,22 +119,26 @@ def read_era5_profiles(
         height, mass_fractions = _height(fields), fields.mass_fractions()
         caveats = _unused_species(dataset, fields)
         own_fields = find_surface_fields(dataset, level_dim)
-        surface_fields = read_surface_fields(own_fields.items(), columns)
+        surface_fields = read_surface_fields(own_fields.items(), columns, fields.gaps)
     if surface_source is not None:
-        surface_fields |= _read_single_levels(surface_source, columns)
+        surface_fields |= _read_single_levels(surface_source, columns, fields.gaps)
     name = netcdf.source_name(source)
     with prefix_errors_with(name):
         surface = ModelSurface(surface_fields, stated, columns, domain=domain if where else None)
         ground = surface.ground(has_level_heights=height is not None)
         layers = LayeredLevels(pressure, temperature, vapor_pressure, height, ground)
     contents = {key: layers.content(values) for key, values in mass_fractions.items()}
+    if all(known is None for known in ground):
+        layers.defaults.append(_WITHOUT_GROUND)
     if contents:
         notes.append(
             "The species have their default size distributions, and fill each grid box evenly. "
             "ERA5's rain and snow leave out the convective part."
         )
     remedies = ["surface_fields"] * (surface_source is None)
-    return model_profiles(name, layers, contents, surface, columns, notes, caveats, remedies)
+    return model_profiles(
+        name, layers, contents, surface, columns, fields.gaps, notes, caveats, remedies
+    )
 
 
 def _is_gridded(dataset: xr.Dataset) -> bool:
@@ -197,7 +208,9 @@ def _unused_species(dataset: xr.Dataset, fields: LevelFields) -> list[str]:
     return [f"These variables are not read: {', '.join(unused)}."] * bool(unused)
 
 
-def _read_single_levels(source: netcdf.Source, columns: xr.DataArray) -> dict[str, Array]:
+def _read_single_levels(
+    source: netcdf.Source, columns: xr.DataArray, gaps: Gaps
+) -> dict[str, Array]:
     """Read the surface fields of the columns from a file, or from each in a zip archive."""
     members = [] if isinstance(source, xr.Dataset) else zip_members(source)
     values: dict[str, Array] = {}
@@ -216,7 +229,7 @@ def _read_single_levels(source: netcdf.Source, columns: xr.DataArray) -> dict[st
                 dataset = dataset.isel(time=0, missing_dims="ignore").drop_vars("time")
             dataset = match_columns(dataset, columns)
             matched = ((quantity, dataset[field.name]) for quantity, field in fields.items())
-            values |= read_surface_fields(matched, columns)
+            values |= read_surface_fields(matched, columns, gaps)
     if not values:
         raise InputError(
             f"{netcdf.source_name(source)}: holds none of the surface fields sp, msl, z, lsm, "

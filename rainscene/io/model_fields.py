@@ -8,10 +8,18 @@ import numpy as np
 import xarray as xr
 
 from radtran import InputError, Measure
-from radtran.atmosphere import LEVEL_MEASURES
-from radtran.core import FREEZING, MIXING_RATIO, SURFACE_TEMPERATURE, WIND_SPEED, Array
+from radtran.atmosphere import LEVEL_MEASURES, check_relative_humidity
+from radtran.core import (
+    FREEZING,
+    MIXING_RATIO,
+    SURFACE_TEMPERATURE,
+    WIND_SPEED,
+    Array,
+    fills_to_nan,
+)
 from radtran.gas import humidity
 from radtran.io import find_variable, known_names
+from rainscene.io.gaps import Gaps
 
 SPECIES_QUANTITIES = {
     "cloud_water": "cloud_mixing_ratio",
@@ -42,6 +50,7 @@ SURFACE_MEASURES = {
 }
 """The unit and the range of each surface field that is read."""
 
+_AT_SEA = "sea_surface_temperature", "sea_ice_fraction"  # which are missing over land
 _CONTENT = dataclasses.replace(MIXING_RATIO, slack=1e-6)
 _MEASURES = LEVEL_MEASURES | dict.fromkeys(SPECIES_QUANTITIES.values(), _CONTENT)
 _MIXED_PHASE_RANGE = 23.0  # K below freezing, over which ECMWF's saturation turns to that of ice
@@ -58,26 +67,34 @@ class LevelFields:
         The dimension of the levels.
     columns : xarray.DataArray
         An array with the dimensions of the columns.
+
+    Attributes
+    ----------
+    gaps : Gaps
+        The missing values of the fields that have been read.
     """
 
     def __init__(self, dataset: xr.Dataset, level_dim: Hashable, columns: xr.DataArray) -> None:
         self._dataset, self._level_dim = dataset, level_dim
         self._sizes = {level_dim: dataset.sizes[level_dim], **columns.sizes}
+        self.gaps = Gaps(columns.shape)
 
     def find(self, quantity: str) -> xr.DataArray | None:
         """Return the variable that holds a quantity on the levels, unread, or None."""
         return find_variable(self._dataset, quantity, dims=[str(self._level_dim)])
 
-    def get(self, quantity: str, measure: Measure | None = None) -> Array | None:
+    def get(self, quantity: str) -> Array | None:
         """Read a quantity in its standard unit, or return None if the file lacks it."""
         field = self.find(quantity)
-        if field is None:
-            return None
-        return read_field(field, measure or _MEASURES[quantity], self._sizes)
+        return None if field is None else self.read(field, _MEASURES[quantity])
 
-    def require(self, quantity: str, measure: Measure | None = None) -> Array:
+    def read(self, field: xr.DataArray, measure: Measure) -> Array:
+        """Read a variable on the levels in the unit of a measure."""
+        return read_field(field, measure, self._sizes, self.gaps)
+
+    def require(self, quantity: str) -> Array:
         """Read a quantity without which there is no scene."""
-        if (values := self.get(quantity, measure)) is None:
+        if (values := self.get(quantity)) is None:
             raise InputError(
                 f"lacks the {quantity.replace('_', ' ')} on levels, under any of the names "
                 f"{known_names(quantity)}; include it in the download or the subset."
@@ -98,6 +115,7 @@ class LevelFields:
             specific = self.require("specific_humidity") if specific is None else specific
             kind = "specific_humidity"
             return humidity.vapor_pressure_from_humidity(kind, specific, temperature, pressure), []
+        check_relative_humidity(relative, "The relative humidity")
         liquid_share: np.ndarray = 1.0 * (temperature >= FREEZING)
         phase = "over ice below 0 °C"
         if is_mixed_phase:
@@ -124,15 +142,20 @@ def find_surface_fields(dataset: xr.Dataset, *vertical_dims: Hashable) -> dict[s
 
 
 def read_surface_fields(
-    fields: Iterable[tuple[str, xr.DataArray]], columns: xr.DataArray
+    fields: Iterable[tuple[str, xr.DataArray]], columns: xr.DataArray, gaps: Gaps
 ) -> dict[str, Array]:
     """Read surface fields, by their quantities, in the shape of the columns."""
     sizes = dict(columns.sizes)
-    return {name: read_field(field, SURFACE_MEASURES[name], sizes) for name, field in fields}
+    return {
+        name: read_field(field, SURFACE_MEASURES[name], sizes, None if name in _AT_SEA else gaps)
+        for name, field in fields
+    }
 
 
-def read_field(field: xr.DataArray, measure: Measure, sizes: dict[Hashable, int]) -> Array:
-    """Read a field, check it, and broadcast it to `sizes`.
+def read_field(
+    field: xr.DataArray, measure: Measure, sizes: dict[Hashable, int], gaps: Gaps | None = None
+) -> Array:
+    """Read a field, check it, count its `gaps`, and broadcast it to `sizes`.
 
     A field without units, as arithmetic in xarray leaves it, has those of the format, which are
     the measure's.
@@ -150,4 +173,7 @@ def read_field(field: xr.DataArray, measure: Measure, sizes: dict[Hashable, int]
                 f"{sizes.get(dim, 'none')}; select those that belong to it."
             )
     values = measure.convert_and_check(variable.values.astype(float), unit, str(field.name))
+    if gaps is not None and np.isnan(values).any():
+        written = variable.copy(data=fills_to_nan(variable.values))
+        gaps.add(str(field.name), written.set_dims(sizes).values)
     return xr.Variable(variable.dims, values).set_dims(sizes).values

@@ -106,6 +106,14 @@ def match_columns(fields: xr.Dataset, columns: xr.DataArray) -> xr.Dataset:
     return fields.drop_vars(list(fields.coords)).isel(indexers)
 
 
+def on_columns(array: xr.DataArray, columns: xr.DataArray) -> xr.DataArray:
+    """Return a user's array at the times and places of some columns, with any other dimensions."""
+    array = array.drop_vars([name for name, coord in array.coords.items() if not coord.ndim])
+    matched = match_columns(standardize_axes(array.to_dataset(name="stated")), columns)["stated"]
+    own_dims = set(matched.dims) & set(array.coords) - set(columns.dims)
+    return matched.assign_coords({dim: array[dim].variable for dim in own_dims}).rename(array.name)
+
+
 def _monthly_dates(date: xr.DataArray) -> xr.DataArray:
     """Decode the integers such as 20200101 that label some downloads of monthly means."""
     if date.dtype.kind not in "iu":

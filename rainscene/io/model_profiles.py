@@ -6,6 +6,7 @@ import xarray as xr
 
 from radtran.atmosphere import LayeredLevels
 from radtran.core import Array, AssumptionWarning, warn
+from rainscene.io.gaps import Gaps, lost_columns
 from rainscene.io.model_surface import ModelSurface
 from retrievals import make_profiles
 from retrievals.common import air_variables
@@ -19,6 +20,7 @@ def model_profiles(
     amounts: Mapping[str, Array],
     surface: ModelSurface,
     columns: xr.DataArray,
+    gaps: Gaps,
     notes: Sequence[str],
     caveats: Sequence[str] = (),
     remedies: Sequence[str] = (),
@@ -38,6 +40,8 @@ def model_profiles(
         The surface.
     columns : xarray.DataArray
         An array with the dimensions and coordinates of the columns.
+    gaps : Gaps
+        The missing values of the file.
     notes, caveats : sequence of str
         The reader's own sentences for the result. The caveats go into the warning too.
     remedies : sequence of str
@@ -48,6 +52,7 @@ def model_profiles(
         unit = "mm h-1" if key.endswith("_rate") else "g m-3"
         variables[key] = xr.Variable(("layer", *columns.dims), values, {"units": unit})
     variables |= surface.variables(layers.air.temperature_edge[0])
+    gaps.report(lost_columns(variables, layers.is_blank))
 
     defaults = [*layers.defaults, *surface.defaults.values()]
     caveats = list(caveats)

@@ -11,7 +11,7 @@ from radtran import InputError
 from radtran.atmosphere import Ground, height_from_geopotential
 from radtran.core import FREEZING, Array, Quantity
 from rainscene.io.model_fields import SURFACE_MEASURES, read_field
-from rainscene.io.model_grids import match_columns, standardize_axes
+from rainscene.io.model_grids import on_columns
 from retrievals import SceneAssumptions
 
 _SEA_FREEZING_POINT = 271.35  # K
@@ -41,7 +41,7 @@ class StatedSurface(NamedTuple):
             if array.ndim and not isinstance(value, xr.DataArray):
                 raise InputError(f"{name} takes one value, or a DataArray on the columns.")
             if array.ndim:
-                array = match_columns(standardize_axes(array.to_dataset(name=name)), columns)[name]
+                array = on_columns(array, columns).rename(name)
             fields[name] = read_field(array, SURFACE_MEASURES[name], dict(columns.sizes))
         return fields
 

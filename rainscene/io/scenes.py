@@ -4,7 +4,7 @@ import dataclasses
 import numbers
 import os
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import xarray as xr
 
@@ -21,6 +21,7 @@ from radtran.io import Where, netcdf, serialization
 from rainscene.io.cloudnet import read_cloudnet_profiles
 from rainscene.io.era5 import read_era5_profiles
 from rainscene.io.file_kinds import SCENE_FORMATS, Kind, file_kind
+from rainscene.io.model_grids import on_columns
 from rainscene.io.model_surface import StatedSurface
 from rainscene.io.radar_granules import read_radar_profiles
 from rainscene.io.soundings import read_sounding_profiles
@@ -158,7 +159,7 @@ def open_scene(
     AssumptionWarning
         If a default stands in for something that the source does not record.
     BadValuesWarning
-        Once, if a few values are impossible. Their columns are NaN.
+        Once, if a few values are impossible, or missing from a model. Their columns are NaN.
 
     See Also
     --------
@@ -198,9 +199,7 @@ def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None
     Scene
         The scene, or that piece of it.
     """
-    assumptions = SceneAssumptions(
-        sst=options.sst, wind_speed=options.wind_speed, emissivity=options.emissivity
-    )
+    assumptions = _assumptions(options)
     _check_values(options)
     kind, name = file_kind(source), netcdf.source_name(source)
     with prefix_errors_with(name):
@@ -216,10 +215,29 @@ def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None
             # A bad argument is refused here, so that the message does not blame the file.
             override_surface(assumptions.sea, options.sst, options.wind_speed, options.emissivity)
             profiles = _read_profiles(source, kind, options, assumptions, where)
+        if kind in ("era5", "cloudnet"):
+            options = _with_maps_on_columns(options, profiles["surface_temperature"])
+            assumptions = _assumptions(options)
         profiles = with_stated_land(profiles, options.surface, options.land_temperature)
         with prefix_errors_with(name):
             scene = scene_from_profiles(profiles, assumptions)
     return with_type_by_column(scene) if where and options.surface is None else scene
+
+
+def _assumptions(options: SceneOptions) -> SceneAssumptions:
+    return SceneAssumptions(
+        sst=options.sst, wind_speed=options.wind_speed, emissivity=options.emissivity
+    )
+
+
+def _with_maps_on_columns(options: SceneOptions, columns: xr.DataArray) -> SceneOptions:
+    """Match the stated DataArrays to a model's columns, whatever they call their axes."""
+    for name in ("sst", "wind_speed", "emissivity", "land_temperature"):
+        if isinstance(value := getattr(options, name), xr.DataArray):
+            with prefix_errors_with(name):
+                matched: dict[str, Any] = {name: on_columns(value, columns)}
+            options = options._replace(**matched)
+    return options
 
 
 def _check_values(options: SceneOptions) -> None:

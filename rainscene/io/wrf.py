@@ -13,6 +13,7 @@ from radtran.atmosphere import (
 )
 from radtran.core import AssumptionWarning, BadValuesWarning, counting_bad_values, warn
 from radtran.io import netcdf
+from rainscene.io.gaps import lost_columns
 from rainscene.io.model_surface import StatedSurface
 from rainscene.io.wrf_layout import GEOPOTENTIAL_NAMES, WrfLayout, find_layout, select_steps
 from rainscene.io.wrf_namelist import NamelistLike, resolve_namelist
@@ -80,7 +81,7 @@ def read_wrf_profiles(
     InputWarning
         Once, if the scheme is approximated, or a species or the dates are left out.
     BadValuesWarning
-        If values are impossible, or mixing ratios are slightly negative.
+        Once, if values are impossible or missing, or else if mixing ratios are slightly negative.
     """
     settings, label = resolve_namelist(namelist), netcdf.source_name(source)
     with counting_bad_values(label), netcdf.open_source(source, decode_times=False) as dataset:
@@ -105,6 +106,9 @@ def read_wrf_profiles(
             *clipped,
         ]
         variables = air | {name: array.variable for name, array in species.items()} | surface
+        if (is_lost := lost_columns(variables, wrf.is_masked)).any():
+            wrf.gaps.report(is_lost)
+            clipped = []  # The one warning on bad values is for those that cost a column.
         profiles = make_profiles(variables, wrf.coords, notes)
         if choice.hail_guess and not wrf.has_any("QGRAUP"):
             guesses = choice.version_guess

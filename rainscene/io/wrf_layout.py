@@ -50,7 +50,7 @@ def find_layout(dataset: xr.Dataset) -> WrfLayout:
             )
     if empty := [dim for dim in state if not dataset.sizes[dim]]:
         raise InputError("holds no time step." if empty[0] in TIME_NAMES else f"has no {empty[0]}.")
-    layer_dims = (
+    layer_dims: list[Hashable] = (
         [dim for dim in state if dim in _LAYER_DIMS]
         or [dim for dim in state if dim not in geopotential]
         or [dim for dim in state if dim not in (*surface, *TIME_NAMES)]

@@ -91,7 +91,8 @@ def parse_version(text: str, prefix: str = "") -> tuple[int, int] | None:
 
 def parse_namelist_options(options: Iterable[str]) -> Namelist | None:
     """Return what ``--namelist`` states, if anything. A ``name=value`` overrides a file."""
-    files, pairs = [], {}
+    files: list[str] = []
+    pairs: dict[str, str] = {}
     for option in options:
         if "=" in option and not os.path.isfile(option):  # noqa: PTH113 (no error for a long name)
             pairs |= dict(pair.partition("=")[::2] for pair in option.split(",") if pair.strip())

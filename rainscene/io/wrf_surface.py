@@ -21,11 +21,13 @@ def surface_variables(
     """Return the surface's variables of Profiles, and a warning's sentences on what is assumed."""
     assumptions = stated.assumptions
     is_specular, is_sst_stated = assumptions.emissivity is not None, assumptions.sst is not None
-    is_land, land_note = _land_mask(wrf)
+    land_mask, land_note = _land_mask(wrf)
+    is_land = land_mask > 0.5
     ice_fraction = wrf["SEAICE"] if "SEAICE" in wrf else np.zeros(is_land.shape)
     is_solid = is_land | (ice_fraction > 0.5)
     temperature, is_from_air, source = _skin_temperature(wrf, is_solid)
     if stated.surface is None:
+        temperature = np.where(np.isnan(land_mask), np.nan, temperature)
         min_air_temperature = 0 if is_sst_stated else _MIN_AIR_OVER_WATER
         is_solid |= temperature < np.where(is_from_air, min_air_temperature, _MIN_WATER_TEMPERATURE)
         land_note = " ".join([land_note, *_ice_notes(is_land, is_solid, ice_fraction)]).strip()
@@ -60,14 +62,14 @@ def surface_variables(
     return variables, [note for note in notes if note]
 
 
-def _land_mask(wrf: WrfVariables) -> tuple[np.ndarray, str]:
-    """Return whether each column is land, and a note, which may be empty."""
+def _land_mask(wrf: WrfVariables) -> tuple[Array, str]:
+    """Return 1 for land, 0 for water or NaN in each column, and a note, which may be empty."""
     if "LANDMASK" in wrf:
-        return wrf["LANDMASK"] > 0.5, ""
+        return wrf["LANDMASK"], ""
     if "XLAND" in wrf:
-        return wrf["XLAND"] < 1.5, ""
+        return 2 - wrf["XLAND"], ""
     is_land = abs(wrf.air.height_edge[0]) > _MIN_LAND_HEIGHT
-    return is_land, (
+    return 1.0 * is_land, (
         f"There is no land mask, so land is where the terrain exceeds {_MIN_LAND_HEIGHT:g} m "
         f"({is_land.mean():.0%} of the columns)."
     )

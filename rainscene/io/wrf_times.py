@@ -36,7 +36,7 @@ class TimeAxis(NamedTuple):
 
 def find_time_axis(dataset: xr.Dataset, dims: tuple[Hashable, ...]) -> TimeAxis:
     """Return the dates of WRF output, and the one of a field's `dims` along which they run."""
-    named = [dim for dim in dims if dim in TIME_NAMES]
+    named: list[Hashable] = [dim for dim in dims if dim in TIME_NAMES]
     dim = max(named, key=dataset.sizes.__getitem__, default=None)
     names = [*TIME_NAMES, *(name for name in dims if name in dataset.variables)]
     times = None
@@ -93,13 +93,14 @@ def _decode_number(number: float, attrs: Mapping[Hashable, Any]) -> Any:
     if unit.startswith("day as %Y%m%d"):  # cdo's absolute time axis
         day = datetime.datetime.strptime(f"{int(number):08}", "%Y%m%d")
         return day + datetime.timedelta(days=number % 1)
-    return netCDF4.num2date(number, unit, attrs.get("calendar", "proleptic_gregorian"))
+    calendar = attrs.get("calendar", "proleptic_gregorian")
+    return netCDF4.num2date(np.array(number), unit, calendar)
 
 
 def _without_repeats(dates: xr.Variable, keep: Hashable | None) -> xr.Variable:
     """Drop each dimension over which masking or joining has only spread the same dates."""
     for dim in [dim for dim in dates.dims if dim != keep]:
-        earliest, latest = (dates.reduce(limit.reduce, dim) for limit in (np.fmin, np.fmax))
+        earliest, latest = (dates.reduce(limit.reduce, [dim]) for limit in (np.fmin, np.fmax))
         if earliest.equals(latest):
             dates = earliest
     return dates

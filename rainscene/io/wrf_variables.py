@@ -14,10 +14,13 @@ from radtran.core import (
     HEIGHT,
     MIXING_RATIO,
     Array,
+    are_few,
     fills_to_nan,
+    report_bad_values,
     split_unit,
 )
 from radtran.gas import humidity
+from rainscene.io.gaps import Gaps
 from rainscene.io.wrf_layout import WrfLayout, column_coords, scene_dims
 
 # WRF's own constants, with which its variables were made.
@@ -28,6 +31,8 @@ _BASE_THETA = 300.0  # K; T is the potential temperature minus this
 _REFERENCE_PRESSURE = 100_000.0  # Pa
 
 _PRESSURE = Measure("Pa", 1e-5, 120_000, hint="It is the sum of P and PB.")
+_MAX_PRESSURE_RISE = 1.01  # the ratio of a layer's pressure to that beneath it
+_NUMBER = Measure("1", -1e15, 1e15)  # of particles; the schemes clip a negative one
 _MAX_UNDERSHOOT = 1e-4  # kg kg-1; advection and assimilation leave negative values of this size
 _PACKING_ATTRIBUTES = {"_FillValue", "missing_value", "scale_factor", "add_offset"}
 
@@ -54,6 +59,8 @@ class WrfVariables:
     undershoots : dict of str to int
         For each mixing ratio that was read, the number of negative values that were set to zero,
         if any lay beyond rounding error.
+    gaps : Gaps
+        The missing values of the fields that have been read.
     notes : list of str
         Sentences on what had to be estimated.
     """
@@ -63,13 +70,14 @@ class WrfVariables:
         self.dims = tuple(scene_dims(layout).values())
         self.used: set[str] = set()
         self.undershoots: dict[str, int] = {}
+        self.gaps = Gaps(tuple(dataset.sizes[dim] for dim in layout.column_dims))
         self.notes: list[str] = []
 
     def __contains__(self, name: str) -> bool:
         return name in self._dataset.variables
 
     def __getitem__(self, name: str) -> Array:
-        return self._values(name, self._layout.column_dims)
+        return self._field(name)
 
     @cached_property
     def coords(self) -> dict[Hashable, Any]:
@@ -88,7 +96,8 @@ class WrfVariables:
     @cached_property
     def air(self) -> Air:
         """The air of the model's own layers, from geopotential and potential temperature."""
-        pressure, vapor = self._pressure[self._upward], self._mixing_ratio("QVAPOR")
+        pressure = _without_inverted_columns(self._pressure[self._upward])
+        vapor = self._mixing_ratio("QVAPOR")
         edges = self._height_edges()
         exner = (pressure / _REFERENCE_PRESSURE) ** _KAPPA
         temperature = AIR_TEMPERATURE.convert_and_check(
@@ -103,6 +112,14 @@ class WrfVariables:
         )
 
     @cached_property
+    def is_masked(self) -> np.ndarray:
+        """Whether each column has neither a pressure nor a humidity in any layer."""
+        is_masked = np.asarray(np.isnan(self._pressure).all(axis=0))
+        if is_masked.any():
+            is_masked &= np.isnan(self._profile("QVAPOR")).all(axis=0)
+        return is_masked
+
+    @cached_property
     def temperature(self) -> xr.DataArray:
         """The air temperature in K, padded with zeros above the model's top."""
         return self._padded_profile(self.air.temperature, units="K")
@@ -115,11 +132,11 @@ class WrfVariables:
 
     def per_volume(self, name: str) -> xr.DataArray:
         """Return `name`, a number or a volume per kg of dry air, as one per m³ of air."""
-        return self._padded_profile(self._profile(name) * self.air.dry_density)
+        return self._padded_profile(self._concentration(name) * self.air.dry_density)
 
     def as_written(self, name: str) -> xr.DataArray:
         """Return the numbers of the variable `name` without any conversion."""
-        return self._padded_profile(self._profile(name))
+        return self._padded_profile(self._concentration(name))
 
     def has_any(self, name: str) -> bool:
         """Return whether the file holds a variable, with a positive value somewhere."""
@@ -133,10 +150,10 @@ class WrfVariables:
     @cached_property
     def _pressure(self) -> Array:
         """The pressure in Pa, in the file's order of layers."""
-        dims = self._layout.layer_dim, *self._layout.column_dims
+        dim = self._layout.layer_dim
         if "air_pressure" in self and not ("P" in self and "PB" in self):
-            return self.checked("air_pressure", _PRESSURE, self._values("air_pressure", dims))
-        return self.checked("P", _PRESSURE, self._values("P", dims) + self._values("PB", dims))
+            return self.checked("air_pressure", _PRESSURE, self._field("air_pressure", dim))
+        return self.checked("P", _PRESSURE, self._field("P", dim) + self._field("PB", dim))
 
     @cached_property
     def _upward(self) -> slice:
@@ -153,17 +170,16 @@ class WrfVariables:
 
     def _height_edges(self) -> Array:
         """Return the heights of the layers' edges in m, from the ground up."""
-        layer_dim, edge_dim, column_dims, _ = self._layout
-        dims = edge_dim, *column_dims
+        layer_dim, edge_dim, _, _ = self._layout
         has_parts = "PH" in self and "PHB" in self
         if "geopotential" in self and not has_parts:
-            height = self._values("geopotential", dims) / _GRAVITY
+            height = self._field("geopotential", edge_dim) / _GRAVITY
         elif "geopotential_height" in self and not has_parts:
             height = self.checked(
-                "geopotential_height", HEIGHT, self._values("geopotential_height", dims)
+                "geopotential_height", HEIGHT, self._field("geopotential_height", edge_dim)
             )
         else:
-            height = (self._values("PH", dims) + self._values("PHB", dims)) / _GRAVITY
+            height = (self._field("PH", edge_dim) + self._field("PHB", edge_dim)) / _GRAVITY
         height = HEIGHT.convert_and_check(height, "m", "the height from PH")[_rising_order(height)]
         if edge_dim == layer_dim:
             return self._restaggered(height)
@@ -207,10 +223,19 @@ class WrfVariables:
             values = np.where(is_undershoot, 0, values)
         return self.checked(name, MIXING_RATIO, values)
 
+    def _concentration(self, name: str) -> Array:
+        """Return a number or a volume of particles, which is checked only for overflows."""
+        return _NUMBER.convert_and_check(self._profile(name), _NUMBER.unit, name)
+
     def _profile(self, name: str) -> Array:
         """Return a variable on the layers, from the ground up."""
-        layer_dim, _, column_dims, _ = self._layout
-        return self._values(name, (layer_dim, *column_dims))[self._upward]
+        return self._field(name, self._layout.layer_dim)[self._upward]
+
+    def _field(self, name: str, *vertical_dim: Hashable) -> Array:
+        """Return a variable on the columns, and count its missing values."""
+        values = self._values(name, (*vertical_dim, *self._layout.column_dims))
+        self.gaps.add(name, values)
+        return values
 
     def _values(self, name: str, dims: tuple[Hashable, ...]) -> Array:
         """Return a variable on exactly these dimensions."""
@@ -237,6 +262,15 @@ def _rising_order(profiles: Array) -> slice:
     """Return the slice along the first axis that makes most columns rise."""
     is_falling = np.sum(profiles[-1] < profiles[0]) > np.sum(profiles[-1] > profiles[0])
     return slice(None, None, -1 if is_falling else 1)
+
+
+def _without_inverted_columns(pressure: Array) -> Array:
+    """Return the pressures from the ground up, with NaN in a few columns where they rise."""
+    is_inverted = (pressure[1:] > _MAX_PRESSURE_RISE * pressure[:-1]).any(axis=0)
+    if not (count := is_inverted.sum()) or not are_few(count, is_inverted.size):
+        return pressure
+    report_bad_values("P", count, "a column's pressure rises with height")
+    return np.where(is_inverted, np.nan, pressure)
 
 
 def _edges_above(surface: Array, midpoints: Array) -> Array:

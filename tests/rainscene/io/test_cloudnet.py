@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from instruments import TMI
-from radtran import AssumptionWarning, InputError
+from radtran import AssumptionWarning, BadValuesWarning, InputError
 from rainscene import open_scene
 from surfaces import Land, Ocean
 from tests import model_files as model
@@ -108,3 +108,17 @@ def test_commands_read_and_describe_it(run):
     summary = run("info icon.nc").stdout
     assert "a Cloudnet model file" in summary
     assert "2020-07-01 00:00:00 to 2020-07-01 02:00:00" in summary
+
+
+def test_missing_values_are_counted_in_one_warning():
+    day = cloudnet_day(fluxes=True)
+    day["flx_ls_rain"][0, 2], day["temperature"][1, 30] = np.nan, -999
+    with pytest.warns(BadValuesWarning, match="1 in temperature .* 1 in flx_ls_rain") as caught:
+        scene = open_scene(day)
+    assert len(caught) == 1
+    assert scene.brightness_temperature(TMI().select("19H"))["quality"].values.tolist() == [1, 1, 0]
+
+
+def test_an_unlabelled_file_without_heights_is_recognised():
+    day = cloudnet_day().drop_attrs(deep=False).drop_vars("height")
+    assert_allclose(open_scene(day).atmosphere.tpw, model.vapor_path(CLOUDNET_PRESSURE), rtol=0.01)

@@ -321,3 +321,51 @@ def test_swath_across_the_prime_meridian_has_the_time_of_the_file(run):
     )
     assert abs(swath.time - model.TIMES[1]).max() < np.timedelta64(10, "m")
     assert_allclose(swath.tb.median(["scan", "pixel"]), scene.brightness_temperature(TMI()), atol=1)
+
+
+def test_missing_and_impossible_values_are_counted_in_one_warning():
+    levels, surface = era5_levels(), era5_single_levels()
+    levels["t"][0, 20, 0, 0], levels["q"][0, 20, 0, 1] = -999, 5
+    levels["crwc"][1, 3:5, 0, 0], surface["sp"][1, 1, 0] = np.nan, np.nan
+    surface["u10"][:, 1, 2] = np.nan  # on land, which needs no wind
+    with pytest.warns(BadValuesWarning, match="5 impossible values") as caught:
+        scene = open_scene(levels, surface_fields=surface)
+    assert len(caught) == 1
+    quality = scene.brightness_temperature(TMI().select("19H"))["quality"]
+    assert np.argwhere(quality.values).tolist() == [[0, 0, 0], [0, 0, 1], [1, 0, 0], [1, 1, 0]]
+
+
+@pytest.mark.parametrize("name", ["sst", "land_temperature"])
+def test_a_stated_map_is_matched_to_the_times_and_places(name):
+    surface = era5_single_levels()
+    stated = surface["skt"].copy(data=290.0 + np.arange(12).reshape(2, 2, 3))
+    reordered = stated.isel(valid_time=[1, 0], latitude=[1, 0])
+    scene = open_scene(era5_levels(), surface_fields=surface, **{name: reordered})
+    assert scene.sizes == {"time": 2, "latitude": 2, "longitude": 3}
+    part, is_used = (
+        (scene.surface.sea, ~IS_LAND) if name == "sst" else (scene.surface.land, IS_LAND)
+    )
+    assert_array_equal(part.temperature.values[:, is_used], stated.values[:, is_used])
+
+
+def test_a_stated_sweep_keeps_its_dimension():
+    sst = xr.DataArray([290.0, 300.0], {"trial": ["cold", "warm"]}, attrs={"units": "K"})
+    scene = open_scene(era5_levels(), surface_fields=era5_single_levels(), sst=sst)
+    assert (scene.surface.sea.temperature.sel(trial="warm") == 300).any()
+
+
+def test_relative_humidity_is_a_percentage_unless_labelled_otherwise():
+    levels = era5_levels().drop_vars("q")
+    half = xr.full_like(levels["t"], 50).drop_attrs(deep=False)
+    bare = open_with_defaults(levels.assign(r=half))
+    labeled = open_with_defaults(levels.assign(r=(half / 100).assign_attrs(units="1")))
+    assert_allclose(bare.atmosphere.tpw, labeled.atmosphere.tpw)
+    with pytest.raises(InputError, match="Is it a fraction"):
+        open_scene(levels.assign(r=(half / 100).assign_attrs(units="%")))
+
+
+def test_without_a_surface_pressure_the_warning_says_what_the_column_lacks():
+    with pytest.warns(AssumptionWarning, match="lacks 5 % of its vapour"):
+        tpw = open_scene(era5_levels()).atmosphere.tpw
+    assert_allclose(tpw, model.vapor_path(100_000), rtol=0.01)
+    assert_allclose(tpw / model.vapor_path(model.SEA_LEVEL), 0.95, atol=0.01)

@@ -136,10 +136,16 @@ def test_slightly_negative_mixing_ratios_are_zero(open_wrf):
         ("PH", 1e20),
         ("TSK", 0),
         ("U10", 1e4),
+        ("PB", 10),
+        ("QNRAIN", 1e30),
+        ("QVAPOR", -9999),
+        ("QSNOW", np.nan),
+        ("LANDMASK", np.nan),
     ],
 )
 def test_an_impossible_cell_costs_only_its_column(open_wrf, name, value):
-    dataset = wrf_dataset()
+    dataset = wrf_dataset(14)
+    dataset["QCLOUD"][1, 6, 0, 2] = -2e-6  # which is clipped, without a second warning
     dataset[name][0, ..., 1, 1].values.flat[0] = value
     with pytest.warns(BadValuesWarning, match="1 impossible value") as caught:
         scene = open_wrf(dataset)
