@@ -76,6 +76,24 @@ def simulate_columns(
     return merged.assign(quality=quality)
 
 
+def select_radiometer(columns: xr.Dataset, radiometer: Radiometer | None) -> xr.Dataset:
+    """Put a later radiometer of `simulate_columns` in the place of the first, if it is there."""
+    names = [
+        str(name)
+        for name, array in columns.data_vars.items()
+        if radiometer is not None and array.attrs.get("sensor") == radiometer.name
+        if str(name).partition("_")[0] == "tb"
+    ]
+    if not names or "tb" in names or f"channel{names[0][2:]}" not in columns.dims:
+        return columns
+    renamed = {
+        f"{name}{names[0][2:]}": name for name in ("tb", *_INSTRUMENT_COORDINATES[Radiometer])
+    }
+    return columns.drop_dims("channel", errors="ignore").rename(
+        {old: new for old, new in renamed.items() if old in columns.variables}
+    )
+
+
 def simulate_swaths(
     scene: Scene,
     instruments: dict[str, Radiometer | Radar],

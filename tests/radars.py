@@ -6,6 +6,7 @@ import xarray as xr
 from instruments import PR, Band, Radar
 from microphysics import CloudWater, Exponential, MeltingLayer, Rain, Snow
 from radtran import Atmosphere, Scene
+from radtran.core import schema
 from surfaces import Ocean
 from tests.scenes import array_along
 
@@ -19,7 +20,8 @@ def radar_dataset(z, name="z_attenuated", **by_ray):
     z = np.asarray(z, float)
     dims = {1: (), 2: ("ray",), 3: ("scan", "ray")}[z.ndim]
     units = {"pia_reference": "dB", "sigma0_attenuated": "dB", "epsilon": "1"}
-    by_ray = {"freezing_level": FREEZING_LEVEL} | by_ray
+    surface = schema.OCEAN if z.ndim < 3 else None  # a swath has the land mask's
+    by_ray = {"freezing_level": FREEZING_LEVEL, "surface_type": surface} | by_ray
     variables = {
         key: (dims, np.broadcast_to(values, z.shape[:-1]), {"units": units.get(key, "m")})
         for key, values in by_ray.items()

@@ -5,7 +5,7 @@ columns is an attribute of the measured variable, and only what varies by column
 
 - ``incidence`` is the angle in degrees, or the angles by channel in JSON, or the name of the
   coordinate that holds them. A radar's ``k_squared`` and ``sensitivity`` are likewise, by band.
-- ``surface_type`` is "ocean", "land" or "unknown", or "by column" beside a coordinate of that name.
+- ``surface_type`` is "ocean", "land" or "unknown", or the name of the coordinate that holds it.
 - ``simulated_on`` holds the columns' dimensions and coordinates in JSON. `xarray.concat` keeps the
   attributes of its first array alone, and this one gives that away.
 
@@ -31,6 +31,8 @@ Setting = xr.Variable | Mapping[str, float]
 """A setting of an instrument: an array, or one number for each channel or band by name."""
 
 INCIDENCE_ANGLE = "incidence_angle"
+# A retrieval's result has a variable ``surface_type``, which a coordinate of that name cannot join.
+SCENE_SURFACE = "scene_surface_type"
 # The coordinate of each setting that varies by column. Its own name is often the sweep's dimension.
 _SETTING_COORDINATES = {
     "incidence": INCIDENCE_ANGLE,
@@ -39,13 +41,13 @@ _SETTING_COORDINATES = {
 }
 CONDITION_ATTRIBUTES = *_SETTING_COORDINATES, "surface_type", "simulated_on"
 
-_BY_COLUMN, _UNKNOWN = "by column", "unknown"
+_UNKNOWN = "unknown"
 _AS_SIMULATED = {"comment": "as simulated"}  # tells our coordinates from a user's or a granule's
 _MEASURED = "tb", "z_attenuated"
 _WITHIN_COLUMN = "channel", "band", "gate", "layer"
-# At least this many copies of a result, which differ by no more than this standard deviation in K
-# or dB, are taken for an ensemble of noise.
-_MIN_ENSEMBLE_SIZE, _MAX_NOISE_STD = 10, 2.0
+# Among N + 1 copies, the correlation of independent noise has a mean size of 0.8 / √N. Copies are
+# taken for noisy ones if theirs is below the first number over √N, and N is at least the second.
+_MAX_NOISE_CORRELATION, _MIN_NOISE_SAMPLES = 1.2, 4
 
 
 class Conditions(NamedTuple):
@@ -114,11 +116,11 @@ def describe_conditions(
             new_coords[attrs[name]] = _coordinate(name, values)
     if not codes.dims:
         attrs["surface_type"] = _surface_name(int(codes.data))
-    elif "surface_type" in sizes or "surface_type" in coords or "channel" in codes.dims:
+    elif "channel" in codes.dims:
         attrs["surface_type"] = _UNKNOWN
     else:
-        attrs["surface_type"] = _BY_COLUMN
-        new_coords["surface_type"] = _coordinate("surface_type", codes.astype(np.int8))
+        attrs["surface_type"] = SCENE_SURFACE
+        new_coords[SCENE_SURFACE] = _coordinate("surface_type", codes.astype(np.int8))
     attrs["simulated_on"] = _extent(sizes, coords)
     return Conditions(attrs, new_coords)
 
@@ -142,20 +144,20 @@ def record_extent(result: Result, sizes: Mapping[Any, int] | None = None) -> Res
 
 
 def with_surface_coordinate(results: Sequence[Result]) -> list[Result]:
-    """Give the cases of a sweep a coordinate ``surface_type``, if they differ in it."""
+    """Give the cases of a sweep a coordinate for the surface type, if they differ in it."""
     arrays = [_measured_array(result) for result in results]
     names = [None if array is None else array.attrs.get("surface_type") for array in arrays]
     if len(set(names)) == 1:
         return list(results)
     changed = []
     for result, name in zip(results, names, strict=True):
-        if "surface_type" not in result.coords:
+        if SCENE_SURFACE not in result.coords:
             codes = xr.Variable((), np.int8(_surface_code(name)))
-            result = result.assign_coords(surface_type=_coordinate("surface_type", codes))
+            result = result.assign_coords({SCENE_SURFACE: _coordinate("surface_type", codes)})
         result = result.copy(deep=False)
         for holder in (result, _measured_array(result)):
             if holder is not None and "surface_type" in holder.attrs:
-                holder.attrs["surface_type"] = _BY_COLUMN
+                holder.attrs["surface_type"] = SCENE_SURFACE
         changed.append(result)
     return changed
 
@@ -178,7 +180,8 @@ def restore_conditions(dataset: xr.Dataset, name: str) -> xr.Dataset:
         known. Variables of these names that the user has assigned are kept. If ``incidence`` labels
         a sweep with anything but the angles, they are in ``incidence_angle``.
     """
-    if not (record := _record(dataset, name)):
+    record = _record(dataset, name)
+    if not record and SCENE_SURFACE not in dataset.variables:
         return dataset
     coords = {}
     for setting, by_column in _SETTING_COORDINATES.items():
@@ -188,13 +191,10 @@ def restore_conditions(dataset: xr.Dataset, name: str) -> xr.Dataset:
         if values is not None:
             is_taken = setting in dataset.dims or setting in dataset.variables
             coords[by_column if is_taken else setting] = _coordinate(setting, values)
-    surface = dataset.variables.get("surface_type")
-    if record.get("surface_type") != _BY_COLUMN and (surface is None or is_simulated(surface)):
-        # A coordinate of ours would be that of another variable of the dataset.
-        dataset = dataset.drop_vars("surface_type", errors="ignore")
-        code = _surface_code(record.get("surface_type"))
-        if code >= 0 and "surface_type" not in dataset.dims:
-            coords["surface_type"] = _coordinate("surface_type", xr.Variable((), np.int8(code)))
+    codes = _recorded_surface(dataset, record.get("surface_type", SCENE_SURFACE))
+    if codes is not None and "surface_type" not in (*dataset.dims, *dataset.variables):
+        coords["surface_type"] = _coordinate("surface_type", codes)
+    dataset = dataset.drop_vars(SCENE_SURFACE, errors="ignore")
     dataset = dataset.assign_coords(coords).copy(deep=False)
     for attrs in (dataset.attrs, dataset[name].attrs):
         for key in CONDITION_ATTRIBUTES:
@@ -216,7 +216,12 @@ def may_be_joined(array: xr.DataArray) -> bool:
     if "simulated_on" not in array.attrs:
         return False
     recorded = json.loads(array.attrs["simulated_on"])
-    labels = {str(name) for name, coord in array.coords.items() if not coord.dims}
+    # The label of a stacked column is a tuple, whose members are labels too.
+    labels = {
+        str(name)
+        for name, coord in array.coords.items()
+        if not coord.dims and not (coord.dtype == object and isinstance(coord.item(), tuple))
+    }
     if any(not _is_known_label(label) for label in labels - set(recorded)):
         return True
     sizes = {dim: size for dim, size in array.sizes.items() if not _is_within_column(dim)}
@@ -229,14 +234,31 @@ def may_be_joined(array: xr.DataArray) -> bool:
     flag_dims = array["quality"].dims if "quality" in array.coords else array.dims
     if has_lost_dim and count <= recorded_count and set(new_dims) <= set(flag_dims):
         return False
-    copies = math.prod(sizes[dim] for dim in new_dims)
     if any(size > recorded.get(str(dim), size) for dim, size in sizes.items()):
         return True
-    if copies < _MIN_ENSEMBLE_SIZE or is_lazy(array):
-        return copies > 1
-    variance = array.variable.where(np.isfinite(array.variable)).var(new_dims)
-    variance = variance.mean([dim for dim in variance.dims if dim in sizes])
-    return bool((variance > _MAX_NOISE_STD**2).any())
+    if math.prod(sizes[dim] for dim in new_dims) <= 1:
+        return False
+    return is_lazy(array) or not _differ_by_noise(array.variable, new_dims)
+
+
+def _differ_by_noise(values: xr.Variable, copy_dims: Sequence[Hashable]) -> bool:
+    """Return whether the copies along some dimensions differ by noise alone.
+
+    Another incidence or surface changes all channels or gates together, and unequally. Noise is
+    either independent between them, or one offset for all.
+    """
+    within = [dim for dim in values.dims if _is_within_column(dim)]
+    count = math.prod(values.sizes[dim] for dim in copy_dims)
+    table = values.transpose(*copy_dims, ..., *within).values.astype(float)
+    table = table.reshape(count, -1, math.prod(values.sizes[dim] for dim in within))
+    table = np.where(np.isfinite(table).all(axis=0), table, 0)
+    anomaly = (table - table.mean(axis=0))[..., np.ptp(table, axis=0).any(axis=0)]
+    if count <= _MIN_NOISE_SAMPLES or (size := anomaly.shape[-1]) < 2:
+        return False
+    if np.allclose(anomaly, anomaly[..., :1]):
+        return True
+    correlation = np.corrcoef(anomaly.reshape(-1, size), rowvar=False)[np.triu_indices(size, 1)]
+    return bool(abs(correlation).mean() < _MAX_NOISE_CORRELATION / math.sqrt(count - 1))
 
 
 def _record(dataset: xr.Dataset, name: str) -> dict[str, Any]:
@@ -282,6 +304,14 @@ def _recorded_setting(dataset: xr.Dataset, name: str, recorded: Any) -> xr.Varia
     return xr.Variable(labels.dims, np.reshape(values, labels.shape))
 
 
+def _recorded_surface(dataset: xr.Dataset, recorded: Any) -> xr.Variable | None:
+    """Return the surface type from its attribute, or None if it is unknown."""
+    if recorded == SCENE_SURFACE:
+        return dataset.variables.get(SCENE_SURFACE)
+    code = _surface_code(recorded)
+    return xr.Variable((), np.int8(code)) if code >= 0 else None
+
+
 def _coordinate(name: str, values: xr.Variable) -> xr.Variable:
     return xr.Variable(values.dims, values.data, schema.ATTRIBUTES[name] | _AS_SIMULATED)
 
@@ -299,7 +329,7 @@ def _is_within_column(dim: Hashable) -> bool:
 
 def _is_known_label(name: str) -> bool:
     """Return whether a coordinate is one of ours, and so cannot be the label of a joined part."""
-    ours = "frequency", "polarization", "radar_", INCIDENCE_ANGLE
+    ours = "frequency", "polarization", "radar_", INCIDENCE_ANGLE, SCENE_SURFACE
     return name in schema.ATTRIBUTES or name.startswith(ours) or _is_within_column(name)
 
 

@@ -12,7 +12,7 @@ from radtran.core.addresses import with_values
 from radtran.core.exceptions import InputError
 from radtran.core.parts import Part, describe, fields_of
 from radtran.core.user_warnings import each_warning_once
-from radtran.operators.conditions import is_simulated, record_extent, with_surface_coordinate
+from radtran.operators.conditions import SCENE_SURFACE, record_extent, with_surface_coordinate
 from radtran.solvers import resolve_solver
 
 Options = Sequence[Any] | Mapping[str, Any]
@@ -111,11 +111,9 @@ class Sweep:
             results = with_surface_coordinate([simulate(*case) for case in self._cases])
         varying_coords = [
             name
-            for name in ("quality", "tb", "z_attenuated", "ze", "pia")
+            for name in ("quality", "tb", "z_attenuated", "ze", "pia", SCENE_SURFACE)
             if name in results[0].coords
         ]
-        if "surface_type" in results[0].coords and is_simulated(results[0]["surface_type"]):
-            varying_coords.append("surface_type")
         for name, options in reversed(self._options.items()):
             labels, count = xr.Variable(self._dims[name], np.array(list(options))), len(options)
             dataset_options = {"data_vars": "all"} if isinstance(results[0], xr.Dataset) else {}

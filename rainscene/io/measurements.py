@@ -12,18 +12,27 @@ from instruments.io import is_swath
 from radtran import InputError
 from radtran.core import ignore_input_warnings, prefix_errors_with
 from radtran.io import netcdf
+from rainscene.simulation import select_radiometer
 from retrievals.common import pair_overpass_files
 from retrievals.estimators import as_tb_dataset
 
 
 def open_measurements(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Open a granule, a saved swath, or the columns that ``rainscene simulate`` wrote."""
+    """Open a granule, a saved swath, or a simulation that the command or xarray wrote."""
     if not is_swath(path) and netcdf.is_netcdf(path):
         with netcdf.open_checked(path) as dataset:
             if dataset.attrs.get(netcdf.FORMAT_ATTRIBUTE) == "simulation":
                 netcdf.check_format(dataset, "simulation")
                 return dataset.load()
+            if netcdf.FORMAT_ATTRIBUTE not in dataset.attrs and _holds_measurements(dataset):
+                return dataset.load()
     return open_granule(path)
+
+
+def _holds_measurements(dataset: xr.Dataset) -> bool:
+    """Return whether a dataset has a radiometer's or a radar's measurements, under our names."""
+    has_tb = "tb" in dataset and "channel" in dataset["tb"].indexes
+    return has_tb or ("z_attenuated" in dataset and "gate" in dataset.dims)
 
 
 def open_pixels(path: str | os.PathLike[str], instrument: Radiometer | None = None) -> xr.Dataset:
@@ -35,7 +44,7 @@ def open_pixels(path: str | os.PathLike[str], instrument: Radiometer | None = No
         A file for `open_measurements`, or a table. Columns of a table that are not read are named
         in the attribute ``unread``.
     instrument : Radiometer, optional
-        The radiometer, for a file that does not name it.
+        The radiometer, for a file that does not name it or that holds several.
 
     Returns
     -------
@@ -45,7 +54,7 @@ def open_pixels(path: str | os.PathLike[str], instrument: Radiometer | None = No
     is_table = not is_swath(path) and not netcdf.is_netcdf(path)
     measured = open_table(path, instrument) if is_table else open_measurements(path)
     with prefix_errors_with(path):
-        return as_tb_dataset(measured, instrument)
+        return as_tb_dataset(select_radiometer(measured, instrument), instrument)
 
 
 def group_by_overpass(files: list[Path]) -> list[tuple[Path, ...]]:

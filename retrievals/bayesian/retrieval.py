@@ -20,6 +20,7 @@ from radtran.core import (
     warn,
 )
 from retrievals.common import chunked, database_errors, observations, surface_type, tb_errors
+from retrievals.common.conditions_used import attach_conditions
 from retrievals.common.incidence import adjust_to_database
 from retrievals.common.sst import SstSource, climatology_notes, sst_at_pixels
 from retrievals.common.storm_database import storm_database
@@ -129,7 +130,8 @@ class BayesianRetrieval:
             On the pixels of `observed`: ``surface_rain`` in mm h⁻¹ with its standard deviation,
             mode and quantiles; ``rain_probability``, of 0.1 mm h⁻¹ or more; the database's other
             variables, such as the water paths in kg m⁻², and with `profiles` its contents (...,
-            layer) in g m⁻³; and ``surface_type``, ``surface_temperature`` in K and ``quality``.
+            layer) in g m⁻³; and ``surface_type``, ``earth_incidence_angle`` in degrees,
+            ``surface_temperature`` in K and ``quality``.
         """
         observed = surface_type.state_surface(as_tb_dataset(observed, self.instrument), surface)
         if self.database is not None:
@@ -222,7 +224,8 @@ class BayesianRetrieval:
         )
         result = observations.unflatten_pixels(result, pixel_sizes(observed))
         attrs = {"retrieval": repr(self), "product": "bayesian", "comment": "\n".join(notes)}
-        return attach_observation_metadata(result, observed, "Rain").assign_attrs(attrs)
+        result = attach_observation_metadata(result, observed, "Rain").assign_attrs(attrs)
+        return attach_conditions(result, observed, None, self.instrument, self.database)
 
     def _select_pixels_for_database(
         self, observed: xr.Dataset, surface_types: np.ndarray

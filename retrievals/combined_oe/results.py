@@ -15,7 +15,7 @@ from retrievals.common import water_contents
 from retrievals.common.layers import EDGES
 from retrievals.estimators.optimal_estimation.driver import COVARIANCE_DIMS, StateEstimate
 from retrievals.radar.rays import RadarRays
-from retrievals.radar.results import RAY_CONDITIONS
+from retrievals.radar.results import ray_conditions
 
 _RELATIVE_STEP = 0.01  # of the rain content, for the derivative of the rain rate
 
@@ -44,7 +44,7 @@ def combined_dataset(
     simulated_tb = problem.simulate_tb(states)
     for name, values in (("tb", simulated_tb), ("tb_residual", tb - simulated_tb)):
         variables[name] = schema_variable(name, (*rays.dims, "channel"), on_all_rays(values))
-    variables |= {name: profiled[name].variable for name in RAY_CONDITIONS}
+    variables |= ray_conditions(profiled)
     coords = {k: v for k, v in profiled.coords.variables.items() if "gate" not in v.dims}
     column_flags = estimate.quality | Quality.FALLBACK * np.isnan(tb).all(axis=1)
     coords["height"] = water_contents.LAYER_HEIGHT

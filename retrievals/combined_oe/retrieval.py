@@ -1,5 +1,6 @@
 """The combined retrieval, which fits reflectivity, attenuation and Tb together."""
 
+import json
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
@@ -149,6 +150,8 @@ class CombinedOE:
             notes.append("Where no SST was given, it is estimated from the freezing level.")
         if notes:
             attrs["comment"] = "\n".join(notes)
+        attrs["channel_frequency"] = json.dumps(viewing.radiometer_frequencies(radiometer))
+        attrs["channel_incidence"] = json.dumps(viewing.radiometer_incidence(radiometer))
         title = f"Profiles from {attrs.get('sensor', 'a radar')} and {radiometer.name}"
         return result.assign_attrs(attrs, title=title, product="combined-oe", retrieval=repr(self))
 

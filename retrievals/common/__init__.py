@@ -18,6 +18,7 @@ Measurements:
   radar's, and chunked (dask) input.
 - ``surface_type`` and ``sst``: the surface under each pixel.
 - ``incidence``: the adjustment of Tb to the incidence of a database.
+- ``conditions_used``: the incidence, frequencies and surface type in a result.
 - ``radar_band``: the frequency, dielectric factor and detection threshold of a radar's data.
 - ``layer_reflectivity`` and ``pseudo_measurements``: a radar's data by layer, and one
   instrument's retrieval as the other's measurement.

@@ -23,6 +23,7 @@ from radtran.core import (
     superseded_by,
 )
 from retrievals.common import chunked, observations, rain_free_scene, surface_type, tb_errors
+from retrievals.common.conditions_used import attach_conditions
 from retrievals.common.sst import SstSource, climatology_notes, pixel_latitude, sst_at_pixels
 from retrievals.estimators import viewing
 from retrievals.estimators.features import Feature
@@ -51,6 +52,10 @@ _DEFAULT_LATITUDE = 20.0  # degrees; sets the lapse rate of a pixel without geol
 # Observed (GMI) minus simulated Tb in K for the default models, in the order of TMI's channels.
 # `python -m validation ocean` fits them.
 GMI_TB_OFFSETS = 0.87, 1.66, 0.49, 1.11, -0.43, -0.63, -0.33, -1.49, -1.94
+_OFFSETS_NOTE = (
+    "Offsets that were fitted to GMI's measurements are subtracted from the Tb, and lower the wind "
+    "by about 2 m/s. Simulated Tb have no such bias, and need offsets=False (--no-offsets)."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +78,7 @@ class OceanOE:
     offsets : bool or xarray.DataArray
         Bias corrections (channel,) in K, which are subtracted from the observations. True takes
         those fitted to GMI if the models are the default ones, and none otherwise. False takes
-        none.
+        none, which suits simulated Tb.
     error : str or xarray.DataArray, optional
         The standard deviation (channel,) of the Tb errors in K, in place of the paper's.
 
@@ -203,7 +208,10 @@ class OceanOE:
         notes = climatology_notes(is_climatology & is_ocean, observed)
         notes += [*record_notes(observed), *surfaces.notes]
         notes += observations.incidence_notes(observed, viewing.radiometer_incidence(instrument))
+        if self.offsets is True and offsets.any() and not _is_granule(observed):
+            notes.append(_OFFSETS_NOTE)
         result = attach_observation_metadata(result, observed, "Wind, vapour and cloud")
+        result = attach_conditions(result, observed, surfaces.types, instrument)
         return result.assign_attrs(
             retrieval=repr(self), product="ocean-oe", comment="\n".join(notes)
         )
@@ -319,6 +327,11 @@ class OceanOE:
             feature.align_value(self.offsets, "offsets", is_difference=True), {}
         )[0]
         return default_offsets.copy(data=np.nan_to_num(user_offsets))
+
+
+def _is_granule(observed: xr.Dataset) -> bool:
+    """Return whether the Tb are known to be measured. A table may hold simulated ones."""
+    return "files" in observed.attrs and observed.attrs.get("product") != "simulated"
 
 
 def _incidence_offset(observed: xr.Dataset, instrument: Radiometer) -> np.ndarray:

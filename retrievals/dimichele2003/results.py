@@ -7,7 +7,7 @@ from radtran.core import Quality, schema_variable
 from retrievals.common.water_contents import RETRIEVED_VARIABLES
 from retrievals.estimators.tb_dataset import attach_observation_metadata
 from retrievals.radar.rays import RadarRays
-from retrievals.radar.results import RAY_CONDITIONS
+from retrievals.radar.results import ray_conditions
 
 
 def add_quality_flag(estimate: xr.Dataset, mask: xr.Variable, flag: Quality) -> None:
@@ -46,7 +46,7 @@ def ray_product(estimate: xr.Dataset, profiled: xr.Dataset, has_echo: xr.Variabl
     }
     return (
         estimate.assign_coords(coords)
-        .assign({name: profiled[name].variable for name in RAY_CONDITIONS})
+        .assign(ray_conditions(profiled))
         .assign_attrs(attrs, title=f"Profiles from {attrs.get('sensor') or 'a radar'}")
     )
 

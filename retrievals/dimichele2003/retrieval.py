@@ -10,6 +10,7 @@ from instruments import GMI, TMI, Radiometer
 from radtran import InputError
 from radtran.core import Quality, Quantity, require_kind, require_optional, superseded_by
 from retrievals.common import chunked, observations
+from retrievals.common.conditions_used import attach_conditions
 from retrievals.common.incidence import adjust_to_database
 from retrievals.common.pseudo_measurements import (
     add_radar_surface,
@@ -517,6 +518,9 @@ class Bampr:
     ) -> xr.Dataset:
         product = pixel_product(estimate, observed, view.surface.is_ocean)
         view.surface.types.flag_guesses(product)
+        product = attach_conditions(
+            product, observed, view.surface.types.types, self.instrument, view.crd
+        )
         return self._label(product, name, view.notes)
 
     def _label(self, product: xr.Dataset, name: str, notes: Sequence[str] = ()) -> xr.Dataset:

@@ -15,6 +15,9 @@ from radtran.operators import INCIDENCE_ANGLE, channel_incidence, is_simulated
 
 ByChannel = Mapping[str, float]
 
+# The incidence in a retrieval's result. Users join results along dimensions named ``incidence``.
+INCIDENCE_USED = "earth_incidence_angle"
+
 NEGLIGIBLE_OFFSET = 0.25  # degrees; this changes the V channels by at most about 0.5 K
 ORBITAL_OFFSET = 1.5  # degrees; no imager's orbit takes its incidence as far from the nominal
 _FREQUENCY_TOLERANCE = 0.002  # relative; it allows for a frequency that has been rounded

@@ -21,6 +21,7 @@ from radtran.core import (
 )
 from radtran.geometry import Grid, geolocate
 from retrievals.common import observations, surface_type
+from retrievals.common.conditions_used import attach_conditions
 from retrievals.estimators import viewing
 from retrievals.estimators.lazy import retrieve_by_chunks
 from retrievals.estimators.tb_dataset import (
@@ -267,6 +268,7 @@ class LandRetrieval:
         result = self.retrieve_over(observed, surfaces.types)
         surfaces.flag_guesses(result)
         result = attach_observation_metadata(result, observed, "Rain over land")
+        result = attach_conditions(result, observed, surfaces.types, self.instrument)
         notes = [*record_notes(observed), *surfaces.notes]
         comment = {"comment": "\n".join(notes)} if notes else {}
         return result.assign_attrs(retrieval=repr(self), product="land", **comment)

@@ -27,6 +27,7 @@ from radtran.geometry import geolocate
 from radtran.operators import INCIDENCE_ANGLE
 from retrievals.common import assumed_atmosphere
 from retrievals.common.radar_band import FILL_BELOW, RadarBand
+from retrievals.estimators.viewing import INCIDENCE_USED
 
 _REFLECTIVITY_NAMES = "z_attenuated", "z_received", "ze"
 _GATES_PER_BLOCK = 2**21
@@ -37,6 +38,7 @@ _MEASURES = {
     "surface_height": replace(HEIGHT, high=10_000),
     "incidence": INCIDENCE,
     INCIDENCE_ANGLE: INCIDENCE,
+    INCIDENCE_USED: INCIDENCE,
     "footprint_width": Measure("km", 0, 100),
     "gate_length": Measure("m", 1, 5000),
     "pia_reference": Measure("dB", -100, 200),
@@ -113,8 +115,8 @@ class RadarRays:
 
     def values(self, name: str, default: float = math.nan) -> Array:
         """Return a variable as (ray,), checked and converted, with `default` where missing."""
-        if name == "incidence" and self.has(INCIDENCE_ANGLE):  # the first only labels a sweep
-            name = INCIDENCE_ANGLE
+        if name == "incidence":  # beside either of the others, it only labels a sweep
+            name = next(filter(self.has, (INCIDENCE_ANGLE, INCIDENCE_USED)), name)
         if not self.has(name):
             return np.full(self.count, default, float)
         array = xr.DataArray(self.swath[name].variable)

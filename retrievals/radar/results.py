@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from radtran.core import Quality, schema
-from radtran.operators import RADAR_ATTRIBUTES, is_simulated
+from radtran.operators import INCIDENCE_ANGLE, RADAR_ATTRIBUTES, is_simulated
+from retrievals.estimators.viewing import INCIDENCE_USED
 from retrievals.radar.freezing_level import SOURCE_ATTRIBUTES
 from retrievals.radar.preparation import RayProperties
 from retrievals.radar.rays import RadarRays
@@ -18,10 +19,19 @@ _COPIED_FROM_INPUT = (
     "surface_temperature",
     "wind_speed",
 )
+# A simulation's settings leave their own names free, since users join results along those.
+_SETTING_NAMES = {
+    "incidence": INCIDENCE_USED,
+    INCIDENCE_ANGLE: INCIDENCE_USED,
+    "k_squared": "radar_k_squared",
+    "sensitivity": "radar_sensitivity",
+}
 
 
-RAY_CONDITIONS = "freezing_level", "freezing_level_source", "surface_type"
-"""The variables of the result that the retrievals which build on it pass on."""
+def ray_conditions(profiled: xr.Dataset) -> dict[str, xr.Variable]:
+    """Return the variables of the result that the retrievals which build on it pass on."""
+    names = "freezing_level", "freezing_level_source", "surface_type", INCIDENCE_USED
+    return {name: profiled[name].variable for name in names if name in profiled}
 
 
 def profile_dataset(
@@ -63,5 +73,9 @@ def profile_dataset(
         if set(variable.dims) <= {*rays.dims, "gate"} and name not in variables | copies
     }
     # As coordinates, the settings of two simulations would keep their results from being combined.
-    settings = {name: coords.pop(name) for name in list(coords) if is_simulated(coords[name])}
+    settings = {
+        _SETTING_NAMES.get(str(name), name): coords.pop(name)
+        for name in list(coords)
+        if is_simulated(coords[name])
+    }
     return xr.Dataset(variables | copies | settings, coords | {"quality": quality})

@@ -25,6 +25,7 @@ from retrievals.common.surface_type import is_open_ocean
 from retrievals.estimators.database import ENTRY, Database
 from retrievals.estimators.tb_dataset import as_tb_dataset
 from retrievals.radar.profiler import RadarProfiler
+from retrievals.radar.rays import RadarRays
 from retrievals.viltard2006.indices import detect_rain_free, swath_indices
 
 _CENTRAL_RAY_COUNT = 29
@@ -43,7 +44,7 @@ def viltard_database(
 
     The radar's 29 central rays are profiled by Eq. 6 of Viltard et al. (2006), and the surface
     rain is 1.1 times the rain at 2 km. It is averaged over a disc 12.5 km wide at each pixel.
-    `Database.split` sets a test set aside.
+    Pixels with snowfall are left out. `Database.split` sets a test set aside.
 
     Parameters
     ----------
@@ -116,7 +117,13 @@ def _overpass_entries(
 
 
 def _collocate_radar_rain(radar: xr.Dataset, observed: xr.Dataset) -> Array:
-    """Return the mean rain (pixel,) in discs 12.5 km wide; NaN if the radar does not fill one."""
-    rain = central_rays(_PROFILER.retrieve(radar), _CENTRAL_RAY_COUNT)["surface_rain"]
+    """Return the mean rain (pixel,) in discs 12.5 km wide; NaN if the radar does not fill one.
+
+    The snowfall of a wholly frozen ray is not rain, and leaves a gap.
+    """
+    profiled = central_rays(_PROFILER.retrieve(radar), _CENTRAL_RAY_COUNT)
+    rays, rain = RadarRays(profiled), profiled["surface_rain"]
+    is_frozen = xr.Variable(rays.dims, rays.is_frozen().reshape(tuple(rays.sizes.values())))
+    rain = rain.where(~(is_frozen & (rain.variable > 0)))
     means = collocate(rain, observed, "disc", diameter="12.5 km")
     return observations.flatten_to_pixels(observed, means.where(means["coverage"] > 0.99))

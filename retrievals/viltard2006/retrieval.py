@@ -10,6 +10,7 @@ from instruments import Radiometer
 from radtran import InputError
 from radtran.core import Quality, require_choice, require_optional, schema, warn
 from retrievals.common import chunked, observations, surface_type
+from retrievals.common.conditions_used import attach_conditions
 from retrievals.common.incidence import adjust_to_database
 from retrievals.common.sst import SstSource, climatology_notes, sst_at_pixels
 from retrievals.estimators.bayesian.estimator import BayesianEstimator
@@ -142,6 +143,7 @@ class ViltardRetrieval:
         if self.database is None:
             notes.append("The database holds synthetic storms and no real pixel.")
         result = attach_observation_metadata(result.assign(indices=indices), observed, "Rain")
+        result = attach_conditions(result, observed, surfaces.types, self.instrument, database)
         return result.assign_attrs(
             retrieval=repr(self), product="viltard", comment="\n".join(notes)
         )

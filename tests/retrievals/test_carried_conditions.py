@@ -1,5 +1,6 @@
 """The radiometer retrievals use the surface type, incidence and frequencies of their input."""
 
+import json
 import warnings
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from microphysics import Rain, Snow
 from radtran import Atmosphere, InputError, InputWarning, Scene
 from radtran.core import AssumptionWarning, Quality
 from rainscene.io.measurements import open_pixels
+from rainscene.simulation import simulate_columns
 from retrievals import (
     BayesianEstimator,
     BayesianRetrieval,
@@ -28,7 +30,7 @@ from retrievals import (
 from retrievals.common.incidence import adjust_to_database
 from retrievals.common.observations import nominal_radiometer
 from retrievals.estimators import as_tb_dataset
-from surfaces import Land, Ocean, Specular
+from surfaces import Land, LandAndSea, Ocean, Specular
 from tests.matchups import land_tb, simulate_ocean_matchups, tmi_observations, write_csv
 from tests.scenes import array_along, tropical_atmosphere
 
@@ -155,6 +157,49 @@ def test_wind_and_vapour_come_back_at_any_incidence(incidence, instrument):
     assert_allclose(result.wind_speed, 7, atol=0.3)
     assert_allclose(result.tpw, 40, atol=0.4)
     assert not result.comment
+
+
+def test_the_offsets_of_real_data_are_named_where_the_tb_may_be_simulated():
+    tb = simulate([0])
+    assert "offsets=False" in OceanOE().retrieve(tb).comment
+    assert "offsets" not in OceanOE(offsets=False).retrieve(tb).comment
+    assert "offsets" not in OceanOE().retrieve(tb.assign_attrs(files="1C.HDF5")).comment
+
+
+@pytest.mark.parametrize("is_lazy", [False, True])
+def test_a_result_holds_the_conditions_that_it_used(retrieve, is_lazy):
+    coast = LandAndSea(Land("300 K"), SEA, xr.DataArray([False, True], dims="pixel"))
+    tb = simulate([0, 0], TMI(incidence=array_along("pixel", [51, 54], "deg")), coast)
+    for method in (retrieve, OceanOE.as_published().retrieve, LandRetrieval().retrieve):
+        result = method(tb.chunk(pixel=1) if is_lazy else tb)
+        assert_array_equal(result.earth_incidence_angle, [51, 54])
+        assert_array_equal(result.surface_type, [0, 1])
+        assert json.loads(result.channel_frequency)["21V"] == 21.3
+        result["tb"] = tb.sel(channel="10V", drop=True)  # no name of the two may clash
+
+
+def test_a_result_holds_the_incidence_that_it_assumed(database):
+    table = without_record(simulate([1]))
+    entries = database.entries.drop_attrs(deep=False)
+    tilted = Database(entries.assign(tb=without_record(entries.tb)), TILTED)
+    retrieval = BayesianRetrieval(tilted, error=GaussianError("tb", "1 K"))
+    assert retrieval.retrieve(table).earth_incidence_angle == 51
+    assert LandRetrieval().retrieve(table, surface="land").earth_incidence_angle == 52.8
+
+
+def test_a_file_that_xarray_wrote_is_opened_with_its_record(tmp_path):
+    simulate([40], TILTED).to_netcdf(tmp_path / "tb.nc")
+    observed = open_pixels(tmp_path / "tb.nc")
+    assert (observed.incidence, observed.surface_type) == (51, 0)
+
+
+def test_any_radiometer_of_a_simulation_can_be_chosen(tmp_path):
+    scene, gmi = Scene(tropical_atmosphere(), SEA), GMI(incidence="55 deg")
+    simulate_columns(scene, {"tmi": TILTED, "gmi": gmi}).to_netcdf(tmp_path / "both.nc")
+    observed = open_pixels(tmp_path / "both.nc", GMI())
+    assert_allclose(observed.tb, scene.brightness_temperature(gmi))
+    assert (observed.sensor, observed.incidence, observed.frequency[2]) == ("GMI", 55, 18.7)
+    assert open_pixels(tmp_path / "both.nc", TMI()).incidence == 51
 
 
 def test_a_table_has_the_incidence_of_its_column_or_names_the_nominal_one():

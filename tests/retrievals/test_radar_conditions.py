@@ -45,6 +45,7 @@ def frozen(radar, **variables):
 @pytest.mark.parametrize(
     "radar", [ku_radar(12), ku_radar(15, k_squared=0.75, incidence="40 deg", sensitivity="24 dBZ")]
 )
+@pytest.mark.filterwarnings("ignore:Beyond 18.5° of incidence")
 def test_combined_oe_simulates_the_radar_that_measured(radar):
     tb = RAIN.brightness_temperature(RADIOMETER)
     own, with_pr = (
@@ -82,7 +83,7 @@ def test_a_saved_swath_keeps_its_band(tmp_path):
     )
     assert expected.surface_rain.max() > 1
     assert_allclose(result.surface_rain, expected.surface_rain, rtol=0.02, atol=0.01)
-    assert (result.radar_frequency, result.k_squared) == (12, 0.75)
+    assert (result.radar_frequency, result.radar_k_squared) == (12, 0.75)
 
 
 @pytest.mark.parametrize(
@@ -93,6 +94,7 @@ def test_a_saved_swath_keeps_its_band(tmp_path):
         (PR(incidence="40 deg"), "some echoes are at 40°"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Beyond 18.5° of incidence")
 def test_bampr_refuses_a_radar_unlike_its_databases(radar, message):
     with pytest.raises(InputError, match=message):
         Bampr(cloud_radiation_database()).active(RAIN.reflectivity(radar), **LEVEL)

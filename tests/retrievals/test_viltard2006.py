@@ -4,12 +4,15 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from instruments import TMI
+from radtran import InputError
 from retrievals import (
     Database,
     ViltardRetrieval,
+    viltard_database,
 )
 from retrievals.viltard2006.indices import swath_indices
 from tests.matchups import tmi_observations
+from tests.overpasses import overpass
 from tests.scenes import array_along
 
 
@@ -43,3 +46,12 @@ def test_viltard_is_equation_11_with_the_sigmas_of_table_2(errors, sigmas):
     )
     weights = np.exp(-0.5 * (((values - observed_indices) / sigmas) ** 2).sum(axis=1))
     assert_allclose(result.surface_rain, np.average(rain, weights=weights), rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::radtran.InputWarning")
+def test_the_database_takes_no_snowfall_for_rain():
+    observed, radar = overpass()
+    assert len(viltard_database([(observed, radar)])) > 10
+    frozen = radar.assign(freezing_level=xr.zeros_like(radar.freezing_level))
+    with pytest.raises(InputError, match="no rain at sea"):
+        viltard_database([(observed, frozen)])

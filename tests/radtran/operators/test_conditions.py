@@ -93,6 +93,23 @@ def test_joined_results_give_themselves_away():
     assert may_be_joined(labelled.sel(case="b"))
 
 
+@pytest.mark.parametrize("count", [5, 40])
+@pytest.mark.parametrize("std", [0.5, 4])
+def test_noisy_copies_are_not_taken_for_joined_results(count, std):
+    noise = np.random.default_rng(count).normal(0, std, (count, 9, 4))
+    assert not may_be_joined(tb_over(SEA) + xr.DataArray(noise, dims=("member", "channel", "x")))
+
+
+def test_many_results_at_slightly_different_angles_are_not_taken_for_noise():
+    angles = array_along("case", np.linspace(52, 54, 12), "deg")
+    cases = tb_over(SEA, TMI(incidence=angles)).isel(x=0).drop_vars("incidence_angle")
+    assert may_be_joined(cases.assign_attrs(tb_over(SEA).attrs | {"simulated_on": "{}"}))
+
+
+def test_a_column_of_a_stacked_result_is_not_taken_for_a_joined_one():
+    assert not may_be_joined(tb_over(SEA).stack(pixel=["x"]).isel(pixel=1))
+
+
 def test_what_the_user_assigns_takes_the_place_of_the_record():
     tb = restored(tb_over(SEA).assign_coords(surface_type=2, incidence=55.0))
     assert (tb.incidence, tb.surface_type) == (55, 2)

@@ -143,5 +143,12 @@ def test_results_of_two_radars_fit_in_one_dataset():
     xr.Dataset({angle: retrieve(PR(incidence=angle)).surface_rain for angle in ("0 deg", "9 deg")})
 
 
+@pytest.mark.parametrize("dim", ["incidence", "k_squared", "sensitivity"])
+def test_results_keep_their_incidence_when_joined_along_the_name_of_a_setting(dim):
+    results = [retrieve(PR(incidence=f"{angle} deg")) for angle in (0, 9)]
+    joined = xr.concat(results, xr.Variable(dim, [1, 2]), coords="minimal", compat="override")
+    assert_array_equal(joined.earth_incidence_angle, [0, 9])
+
+
 def test_gates_that_end_inside_the_storm_are_flagged():
     assert (retrieve(PR(gate_count=12)).quality == Quality.SUSPECT).all()
