@@ -72,6 +72,7 @@ def transparent_slab(temperature=250.0):
     return Atmosphere(**atmosphere_arguments([0, 1000], temperature, 0), gas=None)
 
 
+@pytest.mark.filterwarnings("ignore::radtran.ModelRangeWarning")  # the law holds at any angle
 @every_surface
 @looking_down_and_up
 def test_an_isothermal_enclosure_returns_its_temperature_over_any_surface(solver, surface, looking):

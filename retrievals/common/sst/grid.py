@@ -17,7 +17,8 @@ _COASTAL_FILL_CELLS = 3  # land cells this near the sea take its value, so that 
 _MARGIN = 2 * _COASTAL_FILL_CELLS + 2  # the cells around a point that can affect its value
 _TILE_CELLS = 1024  # along each side of the part of a map that is read at once
 _ANY_TEMPERATURE = Measure("K", -math.inf, math.inf, hint=SURFACE_TEMPERATURE.hint)
-_SEA_RANGE = FREEZING - 5, FREEZING + 45
+_SEA_RANGE = FREEZING - 4.9, FREEZING + 44.9  # just inside the limits that products clip to
+_NOT_TOO_WARM = Measure("K", SURFACE_TEMPERATURE.low, _SEA_RANGE[1], hint="Is it in °F?")
 _FREEZING_SEA = FREEZING - 1.8
 _ICE_MARK = -1000.0  # HadISST's, for cells that ice covers wholly
 _MAX_STEP_FROM_FREEZING = 12.0  # K between neighbouring cells; no real edge of ice is as sharp
@@ -131,11 +132,12 @@ def _clean(window: xr.DataArray, is_sea_only: bool) -> tuple[Array, Array]:
     raw, kelvin = window.values, _ANY_TEMPERATURE.take(window, "sst").values
     is_impossible = (kelvin < SURFACE_TEMPERATURE.low) | (kelvin > SURFACE_TEMPERATURE.high)
     is_not_sea = (kelvin < _SEA_RANGE[0]) | (kelvin > _SEA_RANGE[1])
-    is_typical_mark = (raw <= -9) | (raw == 0) | (raw >= 9999) | np.isin(np.floor(raw), (99, 999))
+    is_typical_mark = (raw <= -5) | (raw == 0) | (raw >= 9999) | np.isin(np.floor(raw), (99, 999))
     is_mark = is_typical_mark & (is_not_sea if is_sea_only else is_impossible)
-    is_stray = is_impossible & ~is_mark
+    is_stray = (is_impossible | (is_sea_only & (kelvin > _SEA_RANGE[1]))) & ~is_mark
     if is_stray.sum() > np.count_nonzero(np.isfinite(kelvin) & ~is_mark) / 2:  # a wrong unit
-        SURFACE_TEMPERATURE.convert_and_check(raw[is_stray], window.units, "sst", is_field=False)
+        for measure in (SURFACE_TEMPERATURE, _NOT_TOO_WARM):
+            measure.convert_and_check(raw[is_stray], window.units, "sst", is_field=False)
     is_mark |= is_stray
     is_mark |= _is_false_freezing(np.where(is_mark, np.nan, kelvin))
     filled = _fill_coasts(np.where(is_mark, np.nan, kelvin))

@@ -60,6 +60,8 @@ def read_map(source: Any, latitude: Array, longitude: Array, time: np.ndarray) -
     sst, marks = np.full((2, latitude.size), np.nan)
     located = np.flatnonzero(np.isfinite(latitude + longitude))
     with _open(source) as (file, name):
+        if "anomal" in (long_name := str(file[name].attrs.get("long_name", ""))).lower():
+            raise InputError(f"sst is a map of {long_name!r}; give the temperature itself.")
         north, east = _find_axes(file, file[name])
         grid = Grid(north, east)
         sizes = {str(dim): n for dim, n in file[name].sizes.items() if dim not in grid.dims}

@@ -215,7 +215,7 @@ def one_map(celsius, name="sst", unit="degC"):
     )
 
 
-@pytest.mark.parametrize("mark", [-1000, -99.9, 99.99, -327.68, 1e20, -1.8, 0])
+@pytest.mark.parametrize("mark", [-1000, -99.9, 99.99, -327.68, 1e20, -1.8, 0, -5, 45])
 def test_an_undeclared_mark_is_ignored_far_from_the_pixels_and_left_out_beside_them(mark):
     far = one_map(np.where(LATITUDE[:, np.newaxis] > 2, mark, 25))
     assert_allclose(sst_at_pixels(pixels(), far)[0], 298.15)
@@ -242,6 +242,8 @@ def test_a_packed_map_that_was_opened_undecoded_is_unpacked():
     [
         (one_map(25, unit="K"), "sst=25 K is outside"),
         (one_map(298), "sst=298 degC is outside"),
+        (one_map(77), "sst=77 degC is outside.*°F"),
+        (one_map(0.4).assign_attrs(long_name="SST Anomaly"), "the temperature itself"),
         (one_map(2500), "is outside"),
         (one_map(25).drop_attrs(), "unit"),
         (one_map(25).expand_dims(number=3), "3 maps along 'number'"),
