@@ -65,12 +65,13 @@ from retrievals.kummerow2011.sst_tpw_bins import add_sums
 from retrievals.kummerow2011.tables import entry_sums, summary_tables
 from retrievals.kummerow2011.tb_comparison import compare_pixels, tmi_like_radiometer
 from retrievals.radar.profiler import RadarProfiler
-from surfaces import Ocean
+from surfaces import MeissnerWentz04, Ocean
 
 _Item = TypeVar("_Item")
 _DEFAULT_SEA = DATABASE_OCEAN("300 K")
 _DEFAULT_GAS = Rosenkranz98(liljegren=True, turner=True)
-_EARLIER_MODELS = {"default": "the earlier defaults, whose warm sea was up to 2 K colder"}
+_DEFAULT_MODELS = "default, with the revised sea"
+_UNREVISED_MODELS = "default"  # the same, but with the permittivity of 2004
 
 
 @dataclass(frozen=True, eq=False)
@@ -458,7 +459,8 @@ class ConsistentBuilder:
         Warns
         -----
         InputWarning
-            If the database was built with another sea or gas than this builder's.
+            If the database was built with another sea or gas than this builder's. A default builder
+            takes `MeissnerWentz04` for a database whose default sea had it, and does not warn.
 
         References
         ----------
@@ -469,11 +471,13 @@ class ConsistentBuilder:
         original = database.entries
         with each_warning_once():
             archive = extract_archive(original)
-            if (models := original.attrs["models"]) != self._describe_background():
-                models = _EARLIER_MODELS.get(models, models)
-                warn(f"The database was made with other models: {models}.")
+            models, sea = self._describe_background(), self.sea
+            if (original.attrs["models"], models) == (_UNREVISED_MODELS, _DEFAULT_MODELS):
+                models, sea = _UNREVISED_MODELS, sea.replace(permittivity=MeissnerWentz04())
+            elif original.attrs["models"] != models:
+                warn(f"The database was made with other models: {original.attrs['models']}.")
             parts = sensor_transfer.simulate_archive(
-                archive, instrument, self._background_models(), progress
+                archive, instrument, nonraining.background_models(sea, self.gas), progress
             )
             observed_count = add_sums(map(count_observed_entries, parts))
             errors = sensor_transfer.transferred_tb_errors(instrument)
@@ -482,9 +486,7 @@ class ConsistentBuilder:
             ).entries
         entries = entries.assign(sensor_transfer.sensor_independent_variables(original))
         origin = original.attrs.get("moved_from", database.instrument)
-        return Database(
-            entries.assign_attrs(models=self._describe_background(), moved_from=origin), instrument
-        )
+        return Database(entries.assign_attrs(models=models, moved_from=origin), instrument)
 
     adjusted = superseded_by(apply_adjustments, "adjusted")
     moved = superseded_by(transfer_database, "moved")
@@ -607,7 +609,7 @@ class ConsistentBuilder:
         """Return the text by which a database records its sea and gas."""
         sea_and_gas = self.sea.replace(temperature="300 K", wind_speed="7 m/s"), self.gas
         is_default = sea_and_gas == (_DEFAULT_SEA, _DEFAULT_GAS)
-        return "default, with the revised sea" if is_default else repr(sea_and_gas)
+        return _DEFAULT_MODELS if is_default else repr(sea_and_gas)
 
     def _fitted_channels(self, observed: xr.Dataset) -> list[str]:
         return bias_removal.fitted_channels(tmi_like_radiometer(observed, self.instrument))

@@ -24,6 +24,7 @@ UNKNOWN_SURFACE_NOTE = (
 )
 
 _MIN_STORM_DEPTH = 720.0  # m; three pulses, which noise seldom fills
+_NEGLIGIBLE_CLUTTER = 400.0  # m; through this, rain over land and sea differs by 0.2 dB
 _RAYS_PER_BLOCK = 10_000
 
 
@@ -104,6 +105,11 @@ def prepare_swath(
     rain_type = _rain_type(rays, echoes, freezing_level, band_height, settings.uses_product_types)
     surface_type = _surface_types(rays, echoes, settings)
     srt_pia, srt_error = _surface_reference(rays, echoes.has_echo, surface_type, settings)
+    # The surface type sets the SRT's error, and the slope of stratiform rain through the clutter.
+    has_deep_clutter = echoes.clutter_free_bottom - surface_height > _NEGLIGIBLE_CLUTTER
+    may_evaporate = (rain_type == schema.STRATIFORM) & has_deep_clutter & ~is_frozen
+    if ((surface_type < 0) & echoes.has_echo & (np.isfinite(srt_pia) | may_evaporate)).any():
+        warn(UNKNOWN_SURFACE_NOTE, AssumptionWarning)
     secant = rays.secant_of_incidence(echoes.gate_depth)
     return echoes, RayProperties(
         clutter_gates=echoes.clutter_gates,
@@ -203,10 +209,7 @@ def _surface_types(
 ) -> np.ndarray:
     """Return the surface types, completed by the land mask where the solution depends on them."""
     needs_rain_free_rays = rays.has("sigma0_attenuated") and not _uses_product_srt(rays, settings)
-    types = rays.surface_types(~echoes.is_missing if needs_rain_free_rays else echoes.has_echo)
-    if ((types < 0) & echoes.has_echo).any():
-        warn(UNKNOWN_SURFACE_NOTE, AssumptionWarning)
-    return types
+    return rays.surface_types(~echoes.is_missing if needs_rain_free_rays else echoes.has_echo)
 
 
 def _uses_product_srt(rays: RadarRays, settings: PreparationSettings) -> bool:

@@ -207,7 +207,8 @@ class RadarProfiler(Part):
         InputWarning
             If the given freezing level contradicts the bright bands.
         AssumptionWarning
-            If the frequency is unknown, or an echo's freezing level or surface type is.
+            If the frequency is unknown, or an echo's freezing level is, or a surface type on which
+            the result depends.
         """
         arguments = self.resolve_conditions(radar, surface), freezing_level, progress
         return retrieve_by_chunks(

@@ -13,7 +13,7 @@ from tests.rainscene.cli.pictures import is_nonblank_image
 
 @pytest.mark.slow
 def test_overpasses_give_the_consistent_databases(run, overpass_files, monkeypatch):
-    monkeypatch.setattr(retrievals, "ConsistentBuilder", lambda *_: builder())
+    monkeypatch.setattr(retrievals, "ConsistentBuilder", lambda *_, **__: builder())
     result = run(f"database build {overpass_files} -o db.nc --empirical e.nc --plot db.png")
     assert "b.nc: is no granule" in result.stderr
     assert "Table 3" in result.stdout

@@ -33,6 +33,7 @@ def test_a_database_of_format_version_1_can_be_transferred():
     stored = Database.load(Path(__file__).parents[2] / "stored" / "consistent_v1.nc")
     transferred = ConsistentBuilder().transfer_database(stored, TMI().select("37V")).entries
     assert_allclose(transferred.tb.mean(), stored.entries.tb.sel(channel="37V").mean(), atol=1.5)
+    assert transferred.attrs["models"] == stored.entries.attrs["models"]
 
 
 def test_the_weights_of_the_sampled_stretches_are_unbiased(columns):

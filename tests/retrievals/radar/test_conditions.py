@@ -126,8 +126,14 @@ def test_the_surface_is_recorded_looked_up_stated_or_assumed_aloud():
         looked_up.surface_rain, profiler.retrieve(swath, surface="land").surface_rain
     )
     assert_array_equal(at_sea.surface_rain, profiler.retrieve(swath).surface_rain)
-    with pytest.warns(AssumptionWarning, match="give surface"):
-        profiler.retrieve(swath.drop_vars(["latitude", "longitude"]))
+    unlocated = swath.drop_vars(["latitude", "longitude"])
+    assert "over the sea" in profiler.retrieve(unlocated).attrs["comment"]  # it has no effect here
+    for sensitive in (
+        unlocated.assign(pia_reference=((), 1.0, {"units": "dB"})),
+        unlocated.where(unlocated.height > 1000).assign(rain_type=schema.STRATIFORM),
+    ):
+        with pytest.warns(AssumptionWarning, match="give surface"):
+            profiler.retrieve(sensitive.assign(freezing_level=swath.freezing_level.variable))
     assert (retrieve(PR(), RAIN.replace(surface=Land("300 K"))).surface_type == schema.LAND).all()
 
 
