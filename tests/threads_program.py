@@ -14,6 +14,7 @@ import xarray as xr
 
 import rainscene as rs
 from radtran.io import netcdf, netcdf_handles
+from tests.library_thread import thread_in_the_library
 
 THREADS = 24
 
@@ -95,16 +96,14 @@ def check_retrievals_on_threads(folder):
 
 
 def check_process_pools(folder):
-    """Children are forked while other threads are in the netCDF library, and spawned afresh."""
+    """Children are forked while another thread is in the netCDF library, and spawned afresh."""
     expected = load_files(folder)
     if "fork" in multiprocessing.get_all_start_methods():
         with (
-            ThreadPoolExecutor(4) as threads,
+            thread_in_the_library(lambda: rs.Database.load(folder / "database.nc")),
             ProcessPoolExecutor(4, multiprocessing.get_context("fork")) as processes,
         ):
-            busy = [threads.submit(load_files, folder) for _ in range(8)]
             assert list(processes.map(load_files, [folder] * 4)) == [expected] * 4
-            assert all(load.result() == expected for load in busy)
     swath = rs.open_granule(folder / "radar.nc")
     with (
         xr.open_dataset(folder / "pixels.nc", chunks={"pixel": 8}) as observed,

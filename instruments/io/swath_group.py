@@ -14,7 +14,7 @@ from instruments.io.hdf import GranuleFile
 from instruments.io.lazy_arrays import ScanReader, lazy_scan_array
 from instruments.io.scan_times import TIME_ARRAYS, read_scan_times
 from instruments.scanning.swath_coordinates import build_pixel_coords, build_scan_coords
-from radtran.core import Array, AssumptionWarning, schema, warn
+from radtran.core import Array, AssumptionWarning, cached_property, schema, warn
 from radtran.geometry import sphere
 from radtran.operators import RADAR_ATTRIBUTES
 
@@ -55,7 +55,6 @@ class SwathGroup:
     def __init__(self, file: GranuleFile, name: str, dim: str) -> None:
         self.file, self.name, self.dims = file, name, ("scan", dim)
         self._prefix = f"{name}/" if name else ""
-        self._positions: Array | None = None
         shapes = Counter(
             shape[:2]
             for path, shape in file.shapes.items()
@@ -112,12 +111,10 @@ class SwathGroup:
     def _read_field(self, field: ProductField, source: str, scans: slice) -> np.ndarray:
         return field.decode(self.read(source, scans))
 
-    @property
+    @cached_property
     def positions(self) -> Array:
         """The pixels as Earth-centred vectors (scan, pixel, 3) in km; NaN without geolocation."""
-        if self._positions is None:  # cached_property has a lock, which a forked child may inherit
-            self._positions = self.read_positions(slice(None))
-        return self._positions
+        return self.read_positions(slice(None))
 
     def read_positions(self, scans: slice) -> Array:
         """Read the `positions` of some scans."""

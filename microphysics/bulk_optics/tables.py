@@ -4,9 +4,7 @@ Everything but absorption is stored divided by D0³, the cube of the median volu
 removes the steep Rayleigh law, and makes the first size in the table exact for all smaller ones.
 """
 
-import functools
 import math
-import threading
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -15,15 +13,13 @@ import numpy as np
 from microphysics.mass_spectrum import LAMBDA_D0
 from microphysics.particles.materials import Material
 from microphysics.particles.mie import cached_mass_coefficients, mass_coefficients
-from radtran.core import LIGHT_SPEED, Array, ComplexArray
+from radtran.core import LIGHT_SPEED, Array, ComplexArray, computed_once
 from radtran.numerics import Axis, align_table
 
 # D0 from 1 µm to 1 m, more than any species reaches.
 _LOG_D0_AXIS = Axis(math.log(1e-3), 1 / 16, 222)
 
 MAX_MONODISPERSE_DIAMETER = 0.25  # mm; larger particles resonate, and are not interpolated
-
-_build_lock = threading.Lock()
 
 
 def temperature_axis(material: Material, orders: int) -> Axis:
@@ -72,10 +68,9 @@ def parametric_table(
         The coefficients in km⁻¹ per g m⁻³, (temperature, size, row of `Optics.rows`), padded for
         interpolation. All but absorption are divided by D0³.
     """
-    with _build_lock:
-        return _build_parametric_table(
-            eps.tobytes(), tuple(frequency.tolist()), density, mu, max_diameter, orders
-        )
+    return _build_parametric_table(
+        eps.tobytes(), tuple(frequency.tolist()), density, mu, max_diameter, orders
+    )
 
 
 def binned_table(
@@ -85,11 +80,10 @@ def binned_table(
 
     With `on_disk`, the Mie results are also kept in the cache on disk.
     """
-    with _build_lock:
-        diameters = tuple(diameter.tolist())
-        return _build_binned_table(
-            eps.tobytes(), tuple(frequency.tolist()), density, diameters, orders, on_disk
-        )
+    diameters = tuple(diameter.tolist())
+    return _build_binned_table(
+        eps.tobytes(), tuple(frequency.tolist()), density, diameters, orders, on_disk
+    )
 
 
 def stack_rows(per_frequency: Sequence[Array], orders: int) -> Array:
@@ -98,7 +92,7 @@ def stack_rows(per_frequency: Sequence[Array], orders: int) -> Array:
     return stacked.reshape(*stacked.shape[:-2], -1)
 
 
-@functools.lru_cache(maxsize=512)
+@computed_once(maxsize=512)
 def _build_parametric_table(
     permittivity: bytes,
     frequencies: tuple[float, ...],
@@ -124,7 +118,7 @@ def _build_parametric_table(
     return align_table(stack_rows(per_frequency, orders))
 
 
-@functools.lru_cache(maxsize=512)
+@computed_once(maxsize=512)
 def _build_binned_table(
     permittivity: bytes,
     frequencies: tuple[float, ...],

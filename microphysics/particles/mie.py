@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from radtran.core import LIGHT_SPEED, Array, ComplexArray, announce
+from radtran.core import LIGHT_SPEED, Array, ComplexArray, announce, computed_once
 from radtran.io import load_or_build
 from radtran.phase import expand_phase_matrix
 
@@ -116,7 +116,7 @@ class MieRoutines(NamedTuple):
     amplitudes: Callable[[complex, float, Array], Any]
 
 
-@functools.cache
+@computed_once()
 def load_routines() -> MieRoutines:
     """Return miepython's compiled routines if they agree with its public ones, or else those.
 

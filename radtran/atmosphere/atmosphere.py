@@ -27,6 +27,7 @@ from radtran.core.measures import (
     TPW,
     VAPOR_DENSITY,
 )
+from radtran.core.once import cached_property
 from radtran.core.parameters import Measure, OptionalParameter, Parameter
 from radtran.core.parts import Part
 from radtran.core.quantities import Quantity
@@ -516,7 +517,7 @@ class Atmosphere(Part):
         """
         return cls(**_label_profiles(air, dims, coords), **options)
 
-    @functools.cached_property
+    @cached_property
     def top_down(self) -> bool:
         """Whether the profiles run from the top down, so that the first layer is the highest."""
         return checks.is_top_down(self.height_edge)

@@ -1,7 +1,6 @@
 """Layers of air as plain arrays, whose first axis runs from the ground up."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.special import exprel
 
 from radtran.core.arrays import Array
 from radtran.core.constants import EARTH_RADIUS
+from radtran.core.once import cached_property
 from radtran.gas import humidity
 
 

@@ -18,7 +18,7 @@ In reading order:
 - `noise`: instrument noise that does not depend on how a result is chunked.
 - `laziness`, `threads`, `progress`, `context`: dask arrays, threads, progress bars, and settings
   that hold within a ``with`` block.
-- `once`: a cache for costly results that many threads ask for.
+- `once`: caches that are safe on threads and in forked processes.
 - `arrays`, `packages`, `version`, `deprecation`: array types, the names of the packages, the
   release number, and aliases for superseded names.
 """
@@ -62,7 +62,7 @@ from radtran.core.measures import (
     TPW,
     WIND_SPEED,
 )
-from radtran.core.once import computed_once
+from radtran.core.once import cached_property, computed_once
 from radtran.core.packages import require_package
 from radtran.core.parameters import (
     VERTICAL_DIMS,
@@ -142,6 +142,7 @@ __all__ = [
     "announce",
     "are_few",
     "block_slices",
+    "cached_property",
     "computed_once",
     "convert_units",
     "counting_bad_values",

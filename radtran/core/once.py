@@ -1,11 +1,11 @@
-"""Results that are computed once in a process, however many threads ask for them at a time."""
+"""Caches of functions and of properties that are safe on threads and in forked processes."""
 
 import functools
 import os
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Generic, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -63,3 +63,20 @@ def computed_once(
     results are kept, or all of them if it is None.
     """
     return lambda function: _ComputedOnce(function, maxsize)
+
+
+if TYPE_CHECKING:
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):
+        """A `functools.cached_property` without the lock that it has in Python 3.11.
+
+        That lock is shared by all instances. It makes threads wait for each other, and a process
+        that is forked while a thread holds it waits for ever.
+        """
+
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            return instance.__dict__.setdefault(self.attrname, self.func(instance))

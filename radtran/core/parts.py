@@ -12,6 +12,7 @@ import xarray as xr
 from radtran.core.broadcasting import Layout
 from radtran.core.exceptions import InputError
 from radtran.core.laziness import is_lazy
+from radtran.core.once import cached_property
 
 _MAX_SIZE_FOR_RANGE = 500_000  # every result records its scene, so printing must stay cheap
 
@@ -118,7 +119,7 @@ class Part:
         """
         return dict(self._arrays)
 
-    @functools.cached_property
+    @cached_property
     def _arrays(self) -> dict[str, xr.DataArray]:
         return self.collect_arrays()
 
@@ -176,7 +177,7 @@ class Part:
     def __repr__(self) -> str:
         return self._repr
 
-    @functools.cached_property
+    @cached_property
     def _repr(self) -> str:
         return f"{type(self).__name__}({', '.join(self.repr_arguments())})"
 

@@ -1,12 +1,12 @@
 """A model's grid or a swath, as cells in rows and columns on the Earth."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from radtran.core.arrays import Array
 from radtran.core.exceptions import InputError
+from radtran.core.once import cached_property
 from radtran.geometry import sphere
 from radtran.geometry.geolocation import NeighborSearch
 

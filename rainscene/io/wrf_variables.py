@@ -1,7 +1,6 @@
 """The variables of WRF output, in the package's units and with the vertical axis first."""
 
 from collections.abc import Hashable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from radtran.core import (
     MIXING_RATIO,
     Array,
     are_few,
+    cached_property,
     fills_to_nan,
     report_bad_values,
     split_unit,

@@ -1,6 +1,5 @@
 """The alignment of an observed variable with the same variable in a database or a model."""
 
-import functools
 import math
 from collections.abc import Hashable
 from typing import Any
@@ -10,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from radtran import InputError, Measure
-from radtran.core import Array, fills_to_nan
+from radtran.core import Array, cached_property, fills_to_nan
 
 ENTRY = "entry"  # the dimension that counts a database's entries
 
@@ -44,7 +43,7 @@ class Feature:
         self.sizes = {dim: size for dim, size in self.array.sizes.items() if dim != ENTRY}
         self.width = math.prod(self.sizes.values())
 
-    @functools.cached_property
+    @cached_property
     def entries(self) -> Array:
         """The database's values, with shape (entry, column) and NaN for fill values."""
         return fills_to_nan(self.array.values.reshape(-1, self.width).astype(float))

@@ -3,6 +3,7 @@
 A fault here ends or hangs the interpreter, so the work is done in a subprocess.
 """
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,7 @@ import dask
 import xarray as xr
 
 from instruments import open_granule
+from tests.library_thread import thread_in_the_library
 
 def load(path):
     return open_granule(path).load()
@@ -33,14 +35,15 @@ if __name__ == "__main__":
 
     chunked = [open_granule(path).chunk(scan=2) for path in paths]
     check(dask.compute(*chunked, scheduler="threads", num_workers=24))
+    with ThreadPoolExecutor(24) as threads:
+        check(threads.map(load, 6 * paths))
     for method in {"fork", "spawn"} & set(multiprocessing.get_all_start_methods()):
         unread = [open_granule(path) for path in paths]
         context = multiprocessing.get_context(method)
-        with ThreadPoolExecutor(24) as threads, ProcessPoolExecutor(1, context) as processes:
-            loading = threads.map(load, 2 * paths)  # so that the fork meets them at work
+        reading = thread_in_the_library(lambda: load(paths[0]))
+        with reading, ProcessPoolExecutor(1, context) as processes:
             check(processes.map(xr.Dataset.load, unread))
             check(processes.map(load, paths))
-            check(loading)
 """
 
 
@@ -54,6 +57,7 @@ def test_every_format_is_read_on_24_threads_and_in_process_pools(write_granule, 
     run = subprocess.run(
         [sys.executable, *map(str, [program, *paths])],
         cwd=Path(__file__).parents[3],
+        env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])},
         capture_output=True,
         text=True,
         timeout=200,

@@ -1,11 +1,12 @@
 """A costly result is computed once, however many threads ask for it."""
 
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from radtran.core import computed_once
+from radtran.core import cached_property, computed_once
 
 
 def test_threads_wait_for_the_first_call_and_do_not_repeat_it():
@@ -36,3 +37,17 @@ def test_the_least_recently_used_result_is_dropped_and_a_failure_is_not_kept():
         with pytest.raises(ZeroDivisionError):
             inverse(0)
     assert calls == [1, 2, 4, 2, 0, 0]
+
+
+def test_threads_do_not_wait_for_the_cached_properties_of_other_objects():
+    both_inside = threading.Barrier(2, timeout=20)
+
+    class Meeting:
+        @cached_property
+        def arrival(self):
+            return both_inside.wait()
+
+    meetings = Meeting(), Meeting()
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(lambda meeting: meeting.arrival, meetings)) == [0, 1]
+    assert sorted(meeting.arrival for meeting in meetings) == [0, 1]
