@@ -207,10 +207,10 @@ class Measure:
 
     def _convert(self, original: Array, unit: str, label: str) -> Array:
         """Return a copy in this measure's unit."""
-        options = {"is_difference": True} if self.is_difference else {}
         try:
             with np.errstate(invalid="raise"):
-                return np.array(convert_units(original, unit, self.unit, **options), order="C")
+                numbers = convert_units(original, unit, self.unit, is_difference=self.is_difference)
+                return np.array(numbers, order="C")
         except (UnitsError, FloatingPointError) as error:
             offender = f"{label}={original.flat[0]:g} {unit}"
             raise UnitsError(f"{offender}: {error}. {self.hint}") from None
