@@ -134,3 +134,10 @@ def _exponential_mean(levels: Array) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         mean = below * exprel(np.log(above / below))
     return np.where((below > 0) & (above > 0), mean, midpoints(levels))
+
+
+def hypsometric_heights(pressure: Array, temperature: Array, vapor_fraction: Array) -> Array:
+    """Return the geopotential height of each level above the first, in m."""
+    scale_height = midpoints(humidity.scale_height(temperature, vapor_fraction))
+    steps = -scale_height * np.diff(np.log(pressure), axis=0)
+    return np.concatenate([np.zeros_like(steps[:1]), np.cumsum(steps, axis=0)])

@@ -19,7 +19,7 @@ from radtran.atmosphere.ground import (
     place_by_height,
     place_by_pressure,
 )
-from radtran.atmosphere.layers import Air, midpoints
+from radtran.atmosphere.layers import Air, hypsometric_heights, midpoints
 from radtran.atmosphere.standard import STANDARD_ATMOSPHERES
 from radtran.atmosphere.upper_air import choose_upper_air, extend_with_standard_atmosphere
 from radtran.core.arrays import Array
@@ -99,7 +99,7 @@ class LayeredLevels:
         self.is_blank = np.asarray((np.isnan(temperature) & np.isnan(fraction)).all(axis=0))
         self._first = _first_usable_level(pressure, temperature, fraction, height, ground)
         p, t, x = map(self._skip_unusable, (pressure, temperature, fraction))
-        column = LevelColumn(p, t, x, _hypsometric_heights(p, t, x))
+        column = LevelColumn(p, t, x, hypsometric_heights(p, t, x))
         self._is_missing = np.isnan(p + t + x).any(axis=0)
         self._reject((np.diff(p, axis=0) > 0).any(axis=0), "the pressure both rises and falls")
         self._reject((x >= 1).any(axis=0), "the humidity amounts to more vapour than there is air")
@@ -233,13 +233,6 @@ def _first_usable_level(
         is_masked |= is_incomplete & (height <= ground.height)
     number = _level_index(len(pressure), pressure[0]) + 1
     return np.minimum((number * is_masked).max(axis=0), len(pressure) - 1)
-
-
-def _hypsometric_heights(pressure: Array, temperature: Array, vapor_fraction: Array) -> Array:
-    """Return the geopotential height of each level above the first, in m."""
-    scale_height = midpoints(humidity.scale_height(temperature, vapor_fraction))
-    steps = -scale_height * np.diff(np.log(pressure), axis=0)
-    return np.concatenate([np.zeros_like(steps[:1]), np.cumsum(steps, axis=0)])
 
 
 def _specific_humidity(vapor_fraction: Array) -> Array:

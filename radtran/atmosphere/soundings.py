@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from radtran.atmosphere import checks
-from radtran.atmosphere.layers import Air, midpoints
+from radtran.atmosphere.layers import Air, hypsometric_heights
 from radtran.atmosphere.standard import STANDARD_ATMOSPHERES, nearest_standard_atmosphere
 from radtran.atmosphere.upper_air import extend_with_standard_atmosphere, vapor_fraction_above
 from radtran.core.arrays import Array
@@ -155,27 +155,26 @@ def _is_misplaced(
     is_misplaced = np.zeros(height.size, dtype=bool)
     is_out_of_order = height[rows] > np.minimum.accumulate(height[rows][::-1])[::-1]
     if is_out_of_order.any():
-        offset = (height - _hypsometric_heights(pressure, temperature, vapor_fraction))[rows]
+        offset = (
+            height - hypsometric_heights(pressure, temperature, np.nan_to_num(vapor_fraction))
+        )[rows]
         excess = offset - np.median(sliding_window_view(np.pad(offset, 3, "reflect"), 7), axis=1)
         pressure_effect = humidity.scale_height(temperature, 0.0) * _MAX_PRESSURE_ERROR / pressure
         is_misplaced[rows] = is_out_of_order & (excess > _MAX_HEIGHT_ERROR + pressure_effect[rows])
     return is_misplaced
 
 
-def _hypsometric_heights(pressure: Array, temperature: Array, vapor_fraction: Array) -> Array:
-    """Return the height of each level above the first. Air without a humidity is taken as dry."""
-    scale_height = midpoints(humidity.scale_height(temperature, np.nan_to_num(vapor_fraction)))
-    return np.r_[0, np.cumsum(-scale_height * np.diff(np.log(pressure)))]
-
-
 def _complete_heights(
     pressure: Array, height: Array, temperature: Array, vapor_fraction: Array
 ) -> Array:
-    """Fill in missing heights by the hypsometric equation, tied to those that are reported."""
+    """Fill in missing heights by the hypsometric equation, tied to those that are reported.
+
+    Air without a humidity is taken as dry.
+    """
     has_height = ~np.isnan(height)
     if not has_height.any():
         raise UnusableSoundingError("it has no height")
-    hypsometric = _hypsometric_heights(pressure, temperature, vapor_fraction)
+    hypsometric = hypsometric_heights(pressure, temperature, np.nan_to_num(vapor_fraction))
     reported_span, hypsometric_span = np.ptp(height[has_height]), np.ptp(hypsometric[has_height])
     if hypsometric_span > 500 and not 0.7 < reported_span / hypsometric_span < 1.4:
         raise UnusableSoundingError(
