@@ -9,7 +9,8 @@ The modules and folders, in reading order:
 - ``mass_spectrum``: the distribution of mass over diameter, which every PSD is reduced to.
 - ``fall_speed``: terminal fall speeds.
 - ``permittivity``: water, ice and the mixing rules.
-- ``particles``: the materials of particles, and Mie scattering by one sphere.
+- ``particles``: the mass, shape and scattering of single particles.
+- ``mass_law``: the density by size of particles that have a mass–size law.
 - ``bulk_optics``: scattering integrated over a PSD, tabulated and interpolated.
 - ``bulk_quantities``: conversions among water content, precipitation rate and reflectivity.
 - ``bulk_diagnostics``: those quantities and the optics as labelled arrays.
@@ -27,6 +28,10 @@ from microphysics.melting.awaka import Awaka
 from microphysics.melting.base import MeltingPopulation, MeltingScheme
 from microphysics.melting.layer import MeltingLayer
 from microphysics.melting.masunaga import Masunaga
+from microphysics.particles.base import Particle
+from microphysics.particles.mass_size import AreaSize, MassSize
+from microphysics.particles.scattering import CrossSections, ParticleSample
+from microphysics.particles.sphere import Sphere
 from microphysics.permittivity.base import PermittivityModel
 from microphysics.permittivity.ice import Maetzler06
 from microphysics.permittivity.mixing import Bruggeman, MaxwellGarnett
@@ -41,6 +46,7 @@ from microphysics.species import CloudIce, CloudWater, Graupel, Hail, Rain, Snow
 from microphysics.storms.storm import Storm
 
 __all__ = [
+    "AreaSize",
     "Atlas73",
     "Awaka",
     "Binned",
@@ -48,6 +54,7 @@ __all__ = [
     "Bruggeman",
     "CloudIce",
     "CloudWater",
+    "CrossSections",
     "Exponential",
     "FallSpeed",
     "FallSpeedTerm",
@@ -57,6 +64,7 @@ __all__ = [
     "Hydrometeor",
     "Liebe91",
     "Maetzler06",
+    "MassSize",
     "Masunaga",
     "MaxwellGarnett",
     "MeltingLayer",
@@ -65,11 +73,14 @@ __all__ = [
     "Monodisperse",
     "MonodisperseSpectrum",
     "NormalizedGamma",
+    "Particle",
+    "ParticleSample",
     "PermittivityModel",
     "PowerLawSpeed",
     "Rain",
     "SizeDistribution",
     "Snow",
+    "Sphere",
     "Storm",
     "fit_power_laws",
 ]

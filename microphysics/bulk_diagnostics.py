@@ -1,18 +1,24 @@
 """The bulk quantities and optics of a species as labelled arrays, without a scene."""
 
-from collections.abc import Callable, Mapping, Sequence
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import SimpleNamespace
 
 import numpy as np
 import xarray as xr
 
 from microphysics.bulk_optics import lookup
+from microphysics.bulk_optics.population import Population
 from microphysics.bulk_quantities import ParticleEnsemble
+from microphysics.mass_spectrum import untruncated
 from microphysics.measures import AIR_DENSITY
 from microphysics.psd.normalized_gamma import normalized_intercept
 from radtran import Measure, Optics
-from radtran.core import AIR_TEMPERATURE, FREQUENCIES, Array, Quantity, to_decibels
+from radtran.core import AIR_TEMPERATURE, FREQUENCIES, Array, Quantity, require_choice, to_decibels
 from radtran.numerics import Values, elementwise_set
+from radtran.orientation import directional_basis, scaling_taper
+
+_INCIDENCE = Measure("degree", 0, 90)
 
 
 class BulkDiagnostics:
@@ -28,26 +34,32 @@ class BulkDiagnostics:
         The function that builds a `ParticleEnsemble` from those parameters as flat arrays.
     air_density : quantity
         The density of the air, which also stands for that of the dry air.
+    temperature : quantity or None
+        The temperature of the air and of the particles, if it is known.
     """
 
     def __init__(
         self,
         parameters: Mapping[str, xr.DataArray],
-        make_ensemble: Callable[[Values], ParticleEnsemble],
+        make_ensemble: Callable[[Values, Array | None], ParticleEnsemble],
         air_density: Quantity,
+        temperature: Quantity | None,
     ) -> None:
         self._make_ensemble = make_ensemble
         self._arguments = {
             **{name: array for name, array in parameters.items() if name not in ("bottom", "top")},
             "air_density": AIR_DENSITY.take(air_density, "air_density"),
         }
+        if temperature is not None:
+            self._arguments["temperature"] = AIR_TEMPERATURE.take(temperature, "temperature")
 
     def bulk(self) -> xr.Dataset:
         """Return the content, the rate, the reflectivity factor, D0 and N0*."""
 
         def formula(ensemble: ParticleEnsemble, content: Array) -> list[Array]:
-            d0 = ensemble.spectrum(content).d0
-            implied_n0 = normalized_intercept(content, d0, ensemble.density)
+            spectrum = ensemble.spectrum(content)
+            d0, density = spectrum.d0, ensemble.mean_density(untruncated(spectrum))
+            implied_n0 = normalized_intercept(content, d0, density)
             return [
                 content,
                 ensemble.rate(content, ensemble.values["air_density"]),
@@ -84,14 +96,21 @@ class BulkDiagnostics:
             diameter=Measure("mm", 1e-9, 1000).take(diameter, "diameter"),
         )["number_density"]
 
-    def optics(self, frequency: Quantity, temperature: Quantity) -> xr.Dataset:
+    def optics(self, frequency: Quantity, incidence: Quantity, polarization: str) -> xr.Dataset:
         """Return the extinction, single-scattering albedo, asymmetry parameter and backscatter."""
+        require_choice("polarization", polarization, ("V", "H"))
         return self._evaluate(
-            _bulk_optics,
+            functools.partial(_bulk_optics, polarization=polarization),
             {"extinction": "km-1", "albedo": "1", "asymmetry": "1", "backscatter": "km-1"},
-            temperature=AIR_TEMPERATURE.take(temperature, "temperature"),
             frequency=FREQUENCIES.take(frequency, "frequency"),
+            incidence=_INCIDENCE.take(incidence, "incidence"),
         )
+
+    def polarimetry(
+        self, frequency: Quantity, elevation: Quantity, k_squared: Quantity
+    ) -> xr.Dataset:
+        """Return Zh, Zdr, Kdp, Ah, Av, ρhv and δ."""
+        raise NotImplementedError
 
     def _evaluate(
         self,
@@ -102,21 +121,38 @@ class BulkDiagnostics:
         """Apply ``formula(ensemble, content)``, which gives one array for each entry of `units`."""
 
         def on_flat_arrays(values: Values) -> Sequence[Array]:
-            ensemble = self._make_ensemble(values)
+            ensemble = self._make_ensemble(values, values.get("temperature"))
             air = SimpleNamespace(density=values["air_density"], dry_density=values["air_density"])
             return formula(ensemble, ensemble.content(air))
 
         return elementwise_set(on_flat_arrays, units, self._arguments | extra_arguments)
 
 
-def _bulk_optics(ensemble: ParticleEnsemble, content: Array) -> list[Array]:
+def _populations(ensemble: ParticleEnsemble, content: Array) -> Iterator[tuple[Array, Population]]:
+    """Yield each distinct frequency (1,), with a population (1, cell) of the cells that have it."""
     frequency, temperature = ensemble.values["frequency"], ensemble.values["temperature"]
-    sums = np.zeros((4, content.size))
-    for value in np.unique(frequency):
-        optics = Optics(np.array([value]), 1, content.size)
-        content_at_frequency = content * (frequency == value)
-        population = ensemble.population(content_at_frequency[None], temperature[None], 1.0)
-        lookup.add_optics(optics, population)
+    for value in np.unique(frequency)[:, np.newaxis]:
+        yield (
+            value,
+            ensemble.population(content[None], temperature[None], frequency == value, value),
+        )
+
+
+def _bulk_optics(ensemble: ParticleEnsemble, content: Array, polarization: str) -> list[Array]:
+    incidence, is_horizontal = ensemble.values["incidence"], polarization == "H"
+    cosine, sums = np.cos(np.radians(incidence)), np.zeros((4, content.size))
+    for frequency, population in _populations(ensemble, content):
+        optics = Optics(frequency, 1, content.size)
+        lookup.add_optics(optics, population, ensemble.values.get("polarization_ratio"))
+        if optics.scaled is not None:
+            optics.sums[:3] += (
+                (2 * is_horizontal - 1) * scaling_taper(cosine) * optics.scaled.sums[:3]
+            )
+        if optics.directional is not None:
+            basis = directional_basis(cosine)[int(is_horizontal)]
+            optics.sums[:3] += np.einsum("qstflc,stc->qflc", optics.directional, basis)
+            radar = lookup.radar_coefficients(population, frequency, incidence)
+            optics.sums[3] = radar.backscatter_h if is_horizontal else radar.backscatter_v
         sums += optics.sums[:, 0, 0]
     absorption, scattering, scattering_times_asymmetry, backscatter = sums
     extinction = absorption + scattering

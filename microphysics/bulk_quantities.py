@@ -11,13 +11,23 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from microphysics.bulk_optics.lookup import Population
+from microphysics.bulk_optics.population import Population
 from microphysics.fall_speed import FallSpeed
-from microphysics.mass_spectrum import GammaSpectrum, MassSpectrum, MonodisperseSpectrum
-from microphysics.particles.materials import WATER_DENSITY, SpeciesMaterial
+from microphysics.mass_law import MassLaw
+from microphysics.mass_spectrum import (
+    GammaSpectrum,
+    GammaSumSpectrum,
+    MassSpectrum,
+    MonodisperseSpectrum,
+    mean_of,
+)
+from microphysics.particles.base import Particle
+from microphysics.particles.mass_size import sphere_volume
+from microphysics.particles.materials import WATER_DENSITY, SpeciesMaterial, solid_k_squared_ratio
+from microphysics.permittivity.mixing import ICE_DENSITY
 from microphysics.psd.base import SizeDistribution
 from radtran import InputError, ModelRangeWarning
-from radtran.core import CONTENT, Array, ImpossibleColumnError, warn
+from radtran.core import CONTENT, Array, ImpossibleColumnError, cached_property, warn
 from radtran.numerics import Values, values_of_part
 
 _MIN_CONTENT = 1e-30  # g m-3
@@ -49,19 +59,52 @@ class ParticleEnsemble:
     max_diameter: float  # mm
     material: SpeciesMaterial
     fall_speed: FallSpeed
-    values: Values  # the species' parameters
+    particle: Particle
+    values: Values  # the species' parameters, and ``air_temperature`` in K if any model needs it
+
+    @cached_property
+    def mass_law(self) -> MassLaw | None:
+        """The mass by size of particles that have their own, in place of the species' density."""
+        if not self.particle.has_own_mass:
+            return None
+        particle_values = values_of_part(self.values, "particle")
+        return MassLaw.of_particle(self.particle, particle_values, self.density.size)
 
     @property
     def density(self) -> Array:
-        """The density of the particles, in kg m⁻³."""
+        """The density of the particles in kg m⁻³, unless they have a `mass_law`."""
         if "density" in self.values:
             return self.values["density"]
         return np.full(self.values["max_diameter"].shape, WATER_DENSITY)
 
     def spectrum(self, content: Array) -> MassSpectrum:
         """Return the distribution of a water content over particle diameter."""
-        psd_values = values_of_part(self.values, "psd")
-        return self.psd.mass_spectrum(content, self.density, psd_values, self.max_diameter)
+        psd_values = self._psd_values()
+        if self.mass_law is None:
+            return self.psd.mass_spectrum(content, self.density, psd_values, self.max_diameter)
+        return self.psd.spectrum_for_mass_law(content, self.mass_law, psd_values, self.max_diameter)
+
+    def mean_density(self, spectrum: MassSpectrum) -> Array:
+        """Return the mass of the particles over the volume of their spheres, in kg m⁻³."""
+        if self.mass_law is None:
+            return self.density
+        density = self.mass_law.mean_density(spectrum, self._cell_ndim)
+        return np.where(density > 0, density, ICE_DENSITY)  # empty bins have none
+
+    def particle_mass(self, diameter: Array) -> Array:
+        """Return the mass in kg of single particles, for diameters in mm."""
+        density = self.density if self.mass_law is None else self.mass_law.density(diameter)
+        return density * sphere_volume(diameter / 1000)
+
+    def mass_weighted_mean(self, function: Callable[[Array], Array], content: Array) -> Array:
+        """Return the mean over the mass of any function of the diameters (node, ...) in mm."""
+        spectrum, law = self.spectrum(content), self.mass_law
+        if law is None:
+            return mean_of(function, spectrum, self._cell_ndim)
+        weighted = mean_of(
+            lambda size: law.density(size) * function(size), spectrum, self._cell_ndim
+        )
+        return weighted / self.mean_density(spectrum)
 
     def content(self, air: AirDensities, where: np.ndarray | bool = True) -> Array:
         """Return the water content in g m⁻³, from whichever amount defines the species.
@@ -80,14 +123,18 @@ class ParticleEnsemble:
         if "reflectivity" in values:
             linear_z = 10 ** (values["reflectivity"] / 10) * where
             return self._solve_for_content("reflectivity", linear_z, ParticleEnsemble.reflectivity)
-        content = self.psd.water_content(self.density, values_of_part(values, "psd"))
+        if self.mass_law is None:
+            content = self.psd.water_content(self.density, self._psd_values())
+        else:
+            content = self.psd.content_for_mass_law(self.mass_law, self._psd_values())
         self._refuse_excess_content(content > CONTENT.high, "psd")
         return content
 
     def moment(self, content: Array, order: float) -> Array:
         """Return the moment ∫ Dⁿ N(D) dD of the size distribution, in mmⁿ m⁻³."""
-        mean = np.where(content > 0, self.spectrum(content).mass_weighted_mean(order - 3), 0)
-        return self._third_moment(content) * mean
+        spectrum = self.spectrum(content)
+        mean = np.where(content > 0, spectrum.mass_weighted_mean(order - 3), 0)
+        return self._third_moment(content, spectrum) * mean
 
     def number_density(self, content: Array, diameter: Array) -> Array:
         """Return N(D) in m⁻⁴, for diameters in mm."""
@@ -95,19 +142,36 @@ class ParticleEnsemble:
         if isinstance(spectrum, MonodisperseSpectrum):
             raise InputError(NO_NUMBER_DENSITY)
         mass_fraction = spectrum.mass_fraction_per_mm(diameter)
-        return 1000 * self._third_moment(content) * mass_fraction / diameter**3
+        return 1000 * self._third_moment(content, spectrum) * mass_fraction / diameter**3
 
     def rate(self, content: Array, air_density: Array) -> Array:
         """Return the precipitation rate as liquid water in mm h⁻¹, for an air density in kg m⁻³."""
-        speed = self.fall_speed.mass_weighted_speed(self.spectrum(content), air_density)
+        if self.mass_law is None:
+            speed = self.fall_speed.mass_weighted_speed(self.spectrum(content), air_density)
+        else:
+            speed = self.mass_weighted_mean(
+                lambda size: self.fall_speed.mass_weighted_speed(
+                    MonodisperseSpectrum(size), air_density
+                ),
+                content,
+            )
         return 3.6 * content * speed
 
     def reflectivity(self, content: Array) -> Array:
         """Return the equivalent reflectivity factor in the Rayleigh limit, in mm⁶ m⁻³."""
-        return self.material.k_squared_ratio(self.density) * self.moment(content, 6)
+        if self.mass_law is None:
+            return self.material.k_squared_ratio(self.density) * self.moment(content, 6)
+        # Each particle counts as the sphere of solid ice that has its mass.
+        mean_mass = self.mass_weighted_mean(self.particle_mass, content)
+        sixth_moment = 1e15 * content * mean_mass * (6 / (math.pi * ICE_DENSITY)) ** 2
+        return solid_k_squared_ratio(self.material) * sixth_moment
 
     def population(
-        self, content: Array, temperature: Array, layer_fraction: Array | float
+        self,
+        content: Array,
+        temperature: Array,
+        layer_fraction: np.ndarray | float,
+        frequency: Array,
     ) -> Population:
         """Return the particles as the tables take them, warning if a model leaves its range.
 
@@ -118,8 +182,10 @@ class ParticleEnsemble:
         is_present = layer_mean > _WARNING_CONTENT
         if (is_present & self.material.is_out_of_range(temperature)).any():
             warn(f"{self.label} {self.material.range_warning}", ModelRangeWarning)
+        self.particle.check_validity(self.label, spectrum, is_present, temperature, frequency)
         if (
-            isinstance(spectrum, GammaSpectrum)
+            isinstance(spectrum, GammaSpectrum | GammaSumSpectrum)
+            and spectrum.max_diameter < self.particle.largest_diameter
             and (is_present & (spectrum.d0 > spectrum.max_diameter / 2)).any()
         ):
             warn(
@@ -127,11 +193,22 @@ class ParticleEnsemble:
                 f"{spectrum.max_diameter:g} mm, so the truncation of the size distribution affects "
                 "the result; raise max_diameter or N0*."
             )
-        return Population(self.material, self.density, spectrum, layer_mean, temperature)
+        particle = self.particle, values_of_part(self.values, "particle")
+        return Population(self.material, self.density, spectrum, layer_mean, temperature, *particle)
 
-    def _third_moment(self, content: Array) -> Array:
+    @property
+    def _cell_ndim(self) -> int:
+        return max(array.ndim for array in self.values.values())
+
+    def _psd_values(self) -> Values:
+        values = values_of_part(self.values, "psd")
+        if self.psd.needs_temperature:
+            return {**values, "air_temperature": self.values["air_temperature"]}
+        return values
+
+    def _third_moment(self, content: Array, spectrum: MassSpectrum) -> Array:
         """Return ∫ D³ N(D) dD in mm³ m⁻³."""
-        return 6e6 * content / (math.pi * self.density)
+        return 6e6 * content / (math.pi * self.mean_density(spectrum))
 
     def _solve_for_content(
         self, name: str, target: Array, forward: Callable[..., Array], *arguments: Array

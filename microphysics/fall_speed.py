@@ -80,6 +80,14 @@ class FallSpeed(Part, abc.ABC):
             The terms, in m s⁻¹ for a diameter in mm. A negative mean speed is taken as zero.
         """
 
+    @property
+    def needs_temperature(self) -> bool:
+        """Whether the speed depends on the temperature of the air, and not only on its density.
+
+        :meta private:
+        """
+        return False
+
     def sea_level_speed(self, spectrum: MassSpectrum) -> Array:
         """Return the mass-weighted mean fall speed at sea level, in m s⁻¹.
 

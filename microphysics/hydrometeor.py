@@ -1,4 +1,4 @@
-"""The base class of the species: an amount, a vertical extent, a PSD and a material."""
+"""The base class of the species: an amount, a vertical extent, a PSD and a particle."""
 
 import abc
 import dataclasses
@@ -15,7 +15,9 @@ from microphysics.bulk_optics import lookup
 from microphysics.bulk_quantities import NO_NUMBER_DENSITY, ParticleEnsemble
 from microphysics.fall_speed import Atlas73, FallSpeed
 from microphysics.measures import MAX_DIAMETER, SEA_LEVEL_AIR
+from microphysics.particles.base import Particle
 from microphysics.particles.materials import SpeciesMaterial
+from microphysics.particles.sphere import SPHERE
 from microphysics.psd.base import SizeDistribution
 from microphysics.psd.exponential import Exponential
 from microphysics.psd.monodisperse import Monodisperse
@@ -40,7 +42,7 @@ from radtran.numerics import Columns, Values, values_of_part
 
 
 class Hydrometeor(Part, abc.ABC):
-    """The base class of the species of spherical particles, such as `Rain` and `Snow`.
+    """The base class of the species of hydrometeor, such as `Rain` and `Snow`.
 
     Give the amount in exactly one way: as `content`, `rate`, `reflectivity` or `mixing_ratio`, or
     by a `psd` that has bins or both N0* and D0. The amount may vary by column and along ``layer``.
@@ -70,6 +72,9 @@ class Hydrometeor(Part, abc.ABC):
         The law of the terminal fall speed. It can be called, as in ``species.fall_speed("2 mm")``.
     name : str, optional
         The name of the species in a scene, which must be one word.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        are spheres.
     """
 
     content: OptionalParameter = OptionalParameter(CONTENT)
@@ -87,11 +92,14 @@ class Hydrometeor(Part, abc.ABC):
     max_diameter: Parameter = Parameter(MAX_DIAMETER, "8 mm")
     fall_speed: FallSpeed = dataclasses.field(default=Atlas73(), repr=False)
     name: str = dataclasses.field(default="hydrometeor", repr=False)
+    particle: Particle | None = None
 
     def __post_init__(self) -> None:
         label = type(self).__name__
         require_kind(f"{label}.psd", self.psd, SizeDistribution, 'Exponential(n0="8e6 m^-4")')
         require_kind(f"{label}.fall_speed", self.fall_speed, FallSpeed, "PowerLawSpeed(19.3, 0.37)")
+        if self.particle is not None:
+            require_kind(f"{label}.particle", self.particle, Particle, 'SSRGA.named("aggregate")')
         if not (isinstance(self.name, str) and self.name.isidentifier()):
             raise InputError(f"{label}.name={self.name!r} must be one word, such as 'drizzle'.")
         amounts = [name for name in AMOUNTS if getattr(self, name) is not None]
@@ -138,7 +146,9 @@ class Hydrometeor(Part, abc.ABC):
             changes = dict.fromkeys(AMOUNTS) | changes
         return super().replace(**changes)
 
-    def bulk(self, air_density: Quantity = SEA_LEVEL_AIR) -> xr.Dataset:
+    def bulk(
+        self, air_density: Quantity = SEA_LEVEL_AIR, *, temperature: Quantity | None = None
+    ) -> xr.Dataset:
         """Compute the bulk quantities of the species, however its amount was given.
 
         Parameters
@@ -146,6 +156,8 @@ class Hydrometeor(Part, abc.ABC):
         air_density : quantity, optional
             The density of the air, which sets the fall speed and converts a mixing ratio. The
             default is that at sea level.
+        temperature : quantity, optional
+            The temperature of the air, for a size distribution or a fall speed that depends on it.
 
         Returns
         -------
@@ -161,9 +173,15 @@ class Hydrometeor(Part, abc.ABC):
         >>> round(float(bulk.d0), 2)  # mm
         1.64
         """
-        return self._diagnostics(air_density).bulk()
+        return self._diagnostics(air_density, temperature).bulk()
 
-    def moment(self, order: float, air_density: Quantity = SEA_LEVEL_AIR) -> xr.DataArray:
+    def moment(
+        self,
+        order: float,
+        air_density: Quantity = SEA_LEVEL_AIR,
+        *,
+        temperature: Quantity | None = None,
+    ) -> xr.DataArray:
         """Compute a moment ∫ Dⁿ N(D) dD of the size distribution, with D in mm.
 
         Parameters
@@ -172,16 +190,22 @@ class Hydrometeor(Part, abc.ABC):
             The order n, which need not be a whole number. Order 0 gives the number concentration.
         air_density : quantity, optional
             The density of the air, which matters if the amount is a rate or a mixing ratio.
+        temperature : quantity, optional
+            The temperature of the air, for a size distribution or a fall speed that depends on it.
 
         Returns
         -------
         xarray.DataArray
             The moment in mmⁿ m⁻³, on the dimensions of the parameters and of `air_density`.
         """
-        return self._diagnostics(air_density).moment(order)
+        return self._diagnostics(air_density, temperature).moment(order)
 
     def number_density(
-        self, diameter: Quantity, air_density: Quantity = SEA_LEVEL_AIR
+        self,
+        diameter: Quantity,
+        air_density: Quantity = SEA_LEVEL_AIR,
+        *,
+        temperature: Quantity | None = None,
     ) -> xr.DataArray:
         """Evaluate N(D), the number of particles per volume of air and per unit of diameter.
 
@@ -194,6 +218,8 @@ class Hydrometeor(Part, abc.ABC):
             The diameters D, above zero. A plain array becomes the dimension ``diameter``.
         air_density : quantity, optional
             The density of the air, which matters if the amount is a rate or a mixing ratio.
+        temperature : quantity, optional
+            The temperature of the air, for a size distribution or a fall speed that depends on it.
 
         Returns
         -------
@@ -211,12 +237,18 @@ class Hydrometeor(Part, abc.ABC):
         """
         if isinstance(self.psd, Monodisperse):
             raise InputError(NO_NUMBER_DENSITY)
-        return self._diagnostics(air_density).number_density(diameter)
+        return self._diagnostics(air_density, temperature).number_density(diameter)
 
     def optics(
-        self, frequency: Quantity, temperature: Quantity, air_density: Quantity = SEA_LEVEL_AIR
+        self,
+        frequency: Quantity,
+        temperature: Quantity,
+        air_density: Quantity = SEA_LEVEL_AIR,
+        *,
+        incidence: Quantity = "0 deg",
+        polarization: str = "H",
     ) -> xr.Dataset:
-        """Compute the bulk optical properties of the species by Mie theory.
+        """Compute the bulk optical properties of the species.
 
         Parameters
         ----------
@@ -226,6 +258,11 @@ class Hydrometeor(Part, abc.ABC):
             The temperature of the particles, such as "283 K".
         air_density : quantity, optional
             The density of the air, which matters if the amount is a rate or a mixing ratio.
+        incidence : quantity, optional
+            The angle of the wave's direction from the vertical. It matters only if the particles
+            are oriented, or have a ``polarization_ratio``.
+        polarization : {"H", "V"}, optional
+            The polarisation of the wave, which matters likewise.
 
         Returns
         -------
@@ -241,7 +278,50 @@ class Hydrometeor(Part, abc.ABC):
         InputWarning
             If the D0 of a gamma distribution exceeds half of ``max_diameter``.
         """
-        return self._diagnostics(air_density).optics(frequency, temperature)
+        return self._diagnostics(air_density, temperature).optics(
+            frequency, incidence, polarization
+        )
+
+    def polarimetry(
+        self,
+        frequency: Quantity,
+        temperature: Quantity,
+        air_density: Quantity = SEA_LEVEL_AIR,
+        *,
+        elevation: Quantity = "0 deg",
+        k_squared: Quantity = 0.93,
+    ) -> xr.Dataset:
+        """Compute what a dual-polarisation radar measures of the species.
+
+        Parameters
+        ----------
+        frequency : quantity
+            One or more frequencies, such as "9.4 GHz".
+        temperature : quantity
+            The temperature of the particles, such as "283 K".
+        air_density : quantity, optional
+            The density of the air, which matters if the amount is a rate or a mixing ratio.
+        elevation : quantity, optional
+            The angle of the beam above the horizontal, from −90° to 90°.
+        k_squared : float, optional
+            The dielectric factor |K|² for which the reflectivity is defined.
+
+        Returns
+        -------
+        xarray.Dataset
+            The reflectivity ``zh`` (dBZ), the differential reflectivity ``zdr`` (dB), the specific
+            differential phase ``kdp`` (° km⁻¹), the specific attenuations ``ah`` and ``av``
+            (dB km⁻¹), the copolar correlation coefficient ``rho_hv`` and the backscatter
+            differential phase ``delta`` (°), on the dimensions of the parameters and the arguments,
+            broadcast by name. ``kdp``, ``ah`` and ``av`` are one-way. Without particles, ``zh`` is
+            −inf, and ``zdr``, ``rho_hv`` and ``delta`` are NaN.
+
+        See Also
+        --------
+        Spheroid : The particle that is oriented. The others give a Zdr and a Kdp of zero.
+        """
+        diagnostics = self._diagnostics(air_density, temperature)
+        return diagnostics.polarimetry(frequency, elevation, k_squared)
 
     def content_in(self, atmosphere: Atmosphere) -> xr.DataArray:
         """Compute the mean water content in each layer of an atmosphere.
@@ -304,16 +384,26 @@ class Hydrometeor(Part, abc.ABC):
         """
         if "bottom" in values and (values["bottom"] > air.height_edge[-1]).any():
             warn(f"{type(self).__name__}.bottom is above the atmosphere's top, so it is left out.")
-        ensemble = self.ensemble(values)
+        ensemble = self.ensemble(values, air.temperature)
         content, layer_fraction = self._content_and_layer_fraction(ensemble, air)
-        lookup.add_optics(optics, ensemble.population(content, air.temperature, layer_fraction))
+        population = ensemble.population(content, air.temperature, layer_fraction, optics.frequency)
+        lookup.add_optics(optics, population, values.get("polarization_ratio"))
+
+    @property
+    def is_oriented(self) -> bool:
+        """Whether the optics depend on the direction or the polarisation of the wave.
+
+        :meta private:
+        """
+        return "polarization_ratio" in super().parameters() or (self.particle or SPHERE).is_oriented
 
     def mean_content(self, air: Air, values: Values) -> Array:
         """Return the mean water content (layer, column) in g m⁻³, for one block of the parameters.
 
         :meta private:
         """
-        content, layer_fraction = self._content_and_layer_fraction(self.ensemble(values), air)
+        ensemble = self.ensemble(values, air.temperature)
+        content, layer_fraction = self._content_and_layer_fraction(ensemble, air)
         return content * layer_fraction
 
     def content_where_present(self, air: Air, values: Values) -> Array:
@@ -321,7 +411,7 @@ class Hydrometeor(Part, abc.ABC):
 
         :meta private:
         """
-        return self._content_and_layer_fraction(self.ensemble(values), air)[0]
+        return self._content_and_layer_fraction(self.ensemble(values, air.temperature), air)[0]
 
     @abc.abstractmethod
     def particle_material(self) -> SpeciesMaterial:
@@ -330,19 +420,27 @@ class Hydrometeor(Part, abc.ABC):
         :meta private:
         """
 
-    def ensemble(self, values: Values) -> ParticleEnsemble:
-        """Return the species as plain arrays, for one block of its parameters.
+    def ensemble(self, values: Values, temperature: Array | None) -> ParticleEnsemble:
+        """Return the species as plain arrays, for one block of its parameters and the air in K.
 
         :meta private:
         """
-        label, max_diameter = type(self).__name__, float(self.max_diameter)
-        return ParticleEnsemble(
-            label, self.psd, max_diameter, self.particle_material(), self.fall_speed, values
-        )
+        label, particle = type(self).__name__, self.particle or SPHERE
+        if temperature is None:
+            if self.psd.needs_temperature:
+                raise InputError(
+                    f"{label}.psd={self.psd!r} depends on the temperature of the air; "
+                    'give one, as in temperature="258 K".'
+                )
+        elif self.psd.needs_temperature or self.fall_speed.needs_temperature:
+            values = {**values, "air_temperature": temperature}
+        max_diameter = min(float(self.max_diameter), particle.largest_diameter)
+        models = self.particle_material(), self.fall_speed, particle
+        return ParticleEnsemble(label, self.psd, max_diameter, *models, values)
 
-    def _diagnostics(self, air_density: Quantity) -> BulkDiagnostics:
+    def _diagnostics(self, air_density: Quantity, temperature: Quantity | None) -> BulkDiagnostics:
         arrays = self.parameters() | self.checked_size_profiles(None)
-        return BulkDiagnostics(arrays, self.ensemble, air_density)
+        return BulkDiagnostics(arrays, self.ensemble, air_density, temperature)
 
     def _size_measures(self, needing_heights: bool) -> dict[str, Measure]:
         """Return the measures of the sizes and densities that need the layers' heights, or not."""

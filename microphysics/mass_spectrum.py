@@ -2,11 +2,17 @@
 
 A mass spectrum is the plain-array form of a particle size distribution (PSD), normalised to unit
 mass. Moments, fall speeds and bulk optics are all means over it. Diameters are in mm.
+
+A spectrum weights each size by D³. If a particle's density varies with size, that is the
+distribution of the volume of the enclosing spheres, which is then weighted by the density.
 """
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import gammainc, gammaln
 
 from radtran.core import Array
@@ -16,6 +22,19 @@ __all__ = ["LAMBDA_D0"]
 
 
 LAMBDA_D0 = 3.67  # slope Λ times median volume diameter D0, for an exponential distribution
+
+# A Gauss rule in the cube root of the diameter, from 0 to 1, which resolves the smallest particles.
+_ROOTS, _ROOT_WEIGHTS = np.polynomial.legendre.leggauss(48)
+_RELATIVE_SIZES = ((_ROOTS + 1) / 2) ** 3
+_LOG_SIZE_WEIGHTS = 3 * _ROOT_WEIGHTS / (_ROOTS + 1)  # for an integral over ln D
+
+
+class GammaTerm(NamedTuple):
+    """One term c xᵘ exp(−λ x) of a number density, where x is the diameter over a scale."""
+
+    coefficient: float
+    mu: float
+    slope: float
 
 
 class GammaSpectrum(NamedTuple):
@@ -77,6 +96,21 @@ class GammaSpectrum(NamedTuple):
         retained_mass = gammainc(order, slope * self.max_diameter)
         return np.exp(logarithm) / (diameter * retained_mass) * (diameter <= self.max_diameter)
 
+    def quadrature(self) -> tuple[Array, Array]:
+        """Return diameters (node, ...) in mm, and the fractions of the mass that they stand for.
+
+        :meta private:
+        """
+        order, slope = self.mu + 4, (LAMBDA_D0 + self.mu) / self.d0
+        end = np.minimum((order + 8 * np.sqrt(order) + 15) / slope, self.max_diameter)
+        diameter = np.multiply.outer(_RELATIVE_SIZES, end)
+        sizes, weights = (
+            np.expand_dims(nodes, tuple(range(1, diameter.ndim)))
+            for nodes in (_RELATIVE_SIZES, _LOG_SIZE_WEIGHTS)
+        )
+        fractions = weights * np.exp(order * np.log(sizes) - slope * diameter)
+        return diameter, fractions / fractions.sum(axis=0)
+
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.
 
@@ -116,6 +150,13 @@ class MonodisperseSpectrum(NamedTuple):
         :meta private:
         """
         return self.d0**exponent * np.exp(-decay_rate * self.d0) * (self.d0 > min_diameter)
+
+    def quadrature(self) -> tuple[Array, Array]:
+        """Return the one diameter, which stands for all of the mass.
+
+        :meta private:
+        """
+        return self.d0[np.newaxis], np.ones((1, *self.d0.shape))
 
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.
@@ -202,6 +243,14 @@ class BinnedSpectrum(NamedTuple):
         per_mm = np.take_along_axis(self.mass_fractions, bin_index[None], 0)[0] / width
         return inside * per_mm * (diameter / self.center[bin_index]) ** 3
 
+    def quadrature(self) -> tuple[Array, Array]:
+        """Return the centres of the bins, and their fractions of the mass.
+
+        :meta private:
+        """
+        cell_axes = tuple(range(1, self.mass_fractions.ndim))
+        return np.expand_dims(self.center, cell_axes), self.mass_fractions
+
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.
 
@@ -218,4 +267,86 @@ class BinnedSpectrum(NamedTuple):
         return self._replace(lower=self.lower * factor, upper=self.upper * factor)
 
 
-MassSpectrum = GammaSpectrum | MonodisperseSpectrum | BinnedSpectrum
+class GammaSumSpectrum(NamedTuple):
+    """The mass spectrum of a sum of gamma distributions, whose shape is the same in every cell.
+
+    N(D) is proportional to the sum of the `terms` at x = D / `scale`, up to `max_diameter`.
+    """
+
+    scale: Array  # mm, (column,) or (layer, column)
+    terms: tuple[GammaTerm, ...]
+    max_diameter: float  # mm
+
+    @property
+    def d0(self) -> Array:
+        """The median volume diameter in mm, before truncation."""
+        volumes = [(_volume(term), term.mu + 4, term.slope) for term in self.terms]
+
+        def excess(x: float) -> float:
+            return sum(v * (gammainc(order, slope * x) - 0.5) for v, order, slope in volumes)
+
+        return self.scale * brentq(excess, 0, 1e3)
+
+    def mass_weighted_mean(
+        self, exponent: float, decay_rate: float = 0.0, min_diameter: float = 0.0
+    ) -> Array:
+        """Return the mass-weighted mean of ``D**exponent * exp(-decay_rate * D)``."""
+        shape = exponent, decay_rate, min_diameter
+        return np.sum([share * part.mass_weighted_mean(*shape) for share, part in self._parts()], 0)
+
+    def mass_fraction_per_mm(self, diameter: Array) -> Array:
+        """Return the fraction of the mass per mm of diameter."""
+        return np.sum(
+            [share * part.mass_fraction_per_mm(diameter) for share, part in self._parts()], 0
+        )
+
+    def quadrature(self) -> tuple[Array, Array]:
+        """Return diameters (node, ...) in mm, and the fractions of the mass that they stand for."""
+        rules = [(share, *part.quadrature()) for share, part in self._parts()]
+        return (
+            np.concatenate([diameter for _, diameter, _ in rules]),
+            np.concatenate([share * fractions for share, _, fractions in rules]),
+        )
+
+    def scale_diameters(self, factor: float) -> Self:
+        """Return the spectrum with the diameter of every particle multiplied by a factor."""
+        return self._replace(scale=self.scale * factor, max_diameter=self.max_diameter * factor)
+
+    def _parts(self) -> list[tuple[Array, GammaSpectrum]]:
+        """Return the fraction of the mass in each term, with the term's own spectrum."""
+        volumes = [
+            _volume(term) * gammainc(term.mu + 4, term.slope * self.max_diameter / self.scale)
+            for term in self.terms
+        ]
+        spectra = [
+            GammaSpectrum(self.scale * (LAMBDA_D0 + mu) / slope, np.array(mu), self.max_diameter)
+            for _, mu, slope in self.terms
+        ]
+        return [(v / sum(volumes), part) for v, part in zip(volumes, spectra, strict=True)]
+
+
+def _volume(term: GammaTerm) -> float:
+    """Return the third moment of a term, without truncation."""
+    return term.coefficient * math.gamma(term.mu + 4) / term.slope ** (term.mu + 4)
+
+
+MassSpectrum = GammaSpectrum | GammaSumSpectrum | MonodisperseSpectrum | BinnedSpectrum
+
+
+def mean_of(function: Callable[[Array], Array], spectrum: MassSpectrum, ndim: int) -> Array:
+    """Return the mean over a spectrum of any function of the diameter in mm.
+
+    The function is given diameters (node, ...), with `ndim` further axes for the cells.
+    """
+    diameter, fractions = (
+        np.expand_dims(array, tuple(range(1, 2 + ndim - array.ndim)))
+        for array in spectrum.quadrature()
+    )
+    return (fractions * function(diameter)).cumsum(axis=0)[-1]  # in one order for any shape
+
+
+def untruncated(spectrum: MassSpectrum) -> MassSpectrum:
+    """Return a spectrum without its cut at the largest diameter."""
+    if isinstance(spectrum, GammaSpectrum | GammaSumSpectrum):
+        return spectrum._replace(max_diameter=1e30)
+    return spectrum

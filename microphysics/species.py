@@ -4,6 +4,7 @@
 """
 
 from dataclasses import KW_ONLY, field
+from typing import Any, cast
 
 from microphysics.absent_particles import ParticleParameter
 from microphysics.fall_speed import FallSpeed, PowerLawSpeed
@@ -17,12 +18,13 @@ from microphysics.permittivity.water import Liebe91
 from microphysics.psd.base import SizeDistribution
 from microphysics.psd.exponential import Exponential
 from microphysics.psd.monodisperse import Monodisperse
-from radtran import InputError, Measure, Parameter
-from radtran.core import require_kind
+from radtran import InputError, Measure, OptionalParameter, Parameter
+from radtran.core import require_kind, warn
 
 _ICE_PARTICLE_DENSITY = Measure(
     "kg m-3", MIN_PARTICLE_DENSITY, ICE_DENSITY, hint="0.1 g/cm^3 is 100 kg/m^3."
 )
+_POLARIZATION_RATIO = Measure("1", 0.2, 5, hint="It is the extinction at H over that at V.")
 _CLOUD_PSD = Monodisperse("20 um")
 
 
@@ -33,6 +35,11 @@ class _LiquidHydrometeor(Hydrometeor):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_kind("permittivity", self.permittivity, PermittivityModel, 'Liebe91("B")')
+        if self.particle is not None and self.particle.has_own_mass:
+            raise InputError(
+                f"{type(self).__name__} is liquid, but {self.particle!r} has the mass-size law of "
+                'a particle of ice; for oblate drops, give Spheroid(axis_ratio="thurai2007").'
+            )
 
     def particle_material(self) -> SpeciesMaterial:
         """Return liquid water.
@@ -47,6 +54,7 @@ class _FrozenHydrometeor(Hydrometeor):
     density: Parameter = ParticleParameter(_ICE_PARTICLE_DENSITY, "917 kg/m^3")
     mixing: MixingRule = MaxwellGarnett(host="ice", inclusions="ellipsoids")
     permittivity: PermittivityModel = Maetzler06()
+    polarization_ratio: OptionalParameter = OptionalParameter(_POLARIZATION_RATIO)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -56,6 +64,28 @@ class _FrozenHydrometeor(Hydrometeor):
                 f"mixing={self.mixing!r} is no mixing rule; give Bruggeman(), a function "
                 'f(eps_ice, ice_fraction), or the default, MaxwellGarnett("ice", "ellipsoids").'
             )
+        if self.particle is None:
+            return
+        label = type(self).__name__
+        if self.particle.is_oriented and self.polarization_ratio is not None:
+            raise InputError(
+                f"{label}.polarization_ratio mimics oriented particles, which {self.particle!r} "
+                "already are; leave out one of the two."
+            )
+        if self.particle.has_own_mass:
+            default = _ICE_PARTICLE_DENSITY.take(cast(Any, type(self)).density, "density")
+            if not self.density.equals(default):
+                warn(f"{label}.density is not used, since {self.particle!r} has its own mass.")
+                self.set_field("density", default)
+
+    def repr_arguments(self) -> list[str]:
+        """Return the arguments to print, without a density that the particle does not use.
+
+        :meta private:
+        """
+        has_own_mass = self.particle is not None and self.particle.has_own_mass
+        arguments = super().repr_arguments()
+        return [text for text in arguments if not (has_own_mass and text.startswith("density="))]
 
     def particle_material(self) -> SpeciesMaterial:
         """Return the mixture of ice and air.
@@ -66,7 +96,7 @@ class _FrozenHydrometeor(Hydrometeor):
 
 
 class Rain(_LiquidHydrometeor):
-    """Rain, as spherical drops of liquid water.
+    """Rain, as drops of liquid water.
 
     By default its drop size distribution (DSD) is exponential with the intercept of Marshall and
     Palmer (1948), and its fall speeds are those of Atlas et al. (1973).
@@ -87,6 +117,9 @@ class Rain(_LiquidHydrometeor):
         The law of the terminal fall speed; by default `Atlas73`.
     name : str, optional
         The name of the species in a scene.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `Spheroid`. By default they
+        are spheres.
     permittivity : PermittivityModel, optional
         The model of the permittivity of liquid water.
 
@@ -127,6 +160,9 @@ class CloudWater(_LiquidHydrometeor):
         The law of the terminal fall speed; by default Stokes's law.
     name : str, optional
         The name of the species in a scene.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `Spheroid`. By default they
+        are spheres.
     permittivity : PermittivityModel, optional
         The model of the permittivity of liquid water.
     """
@@ -138,7 +174,7 @@ class CloudWater(_LiquidHydrometeor):
 
 
 class Snow(_FrozenHydrometeor):
-    """Snow, as soft spheres of ice and air, following Viltard et al. (2000).
+    """Snow, by default as soft spheres of ice and air, following Viltard et al. (2000).
 
     The default N0 and fall speed are credited to Rutledge and Hobbs (1984) but unconfirmed.
     Published values of N0 span 4e6 to 1e8 m⁻⁴, and the brightness temperature at 85 GHz is
@@ -160,17 +196,26 @@ class Snow(_FrozenHydrometeor):
         The law of the terminal fall speed; by default 1.139 D^0.11 in SI units.
     name : str, optional
         The name of the species in a scene.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 100 kg m⁻³. It may vary by column.
+        A `particle` with a mass–size law has no use for it.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
         `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
         of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
+    polarization_ratio : float or array_like, optional
+        The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
 
     References
     ----------
+    Barlakas et al. (2021)
+
     Viltard et al. (2000)
 
     Rutledge and Hobbs (1984)
@@ -192,7 +237,7 @@ class Snow(_FrozenHydrometeor):
 
 
 class Graupel(_FrozenHydrometeor):
-    """Graupel, as dry spheres of rimed ice.
+    """Graupel, by default as dry spheres of rimed ice.
 
     Parameters
     ----------
@@ -210,14 +255,25 @@ class Graupel(_FrozenHydrometeor):
         The law of the terminal fall speed; by default 19.3 D^0.37 in SI units.
     name : str, optional
         The name of the species in a scene.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 400 kg m⁻³. It may vary by column.
+        A `particle` with a mass–size law has no use for it.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
         `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
         of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
+    polarization_ratio : float or array_like, optional
+        The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
+
+    References
+    ----------
+    Barlakas et al. (2021)
     """
 
     _: KW_ONLY
@@ -229,7 +285,7 @@ class Graupel(_FrozenHydrometeor):
 
 
 class Hail(_FrozenHydrometeor):
-    """Hail, as dry spheres of solid ice.
+    """Hail, by default as dry spheres of solid ice.
 
     The default N0, density and drag coefficient are those of Lin et al. (1983).
 
@@ -249,17 +305,26 @@ class Hail(_FrozenHydrometeor):
         The law of the terminal fall speed; by default that of a drag coefficient of 0.6.
     name : str, optional
         The name of the species in a scene.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 917 kg m⁻³. It may vary by column.
+        A `particle` with a mass–size law has no use for it.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
         `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
         of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
+    polarization_ratio : float or array_like, optional
+        The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
 
     References
     ----------
+    Barlakas et al. (2021)
+
     Lin et al. (1983)
     """
 
@@ -271,7 +336,7 @@ class Hail(_FrozenHydrometeor):
 
 
 class CloudIce(_FrozenHydrometeor):
-    """Cloud ice, as small spheres of solid ice.
+    """Cloud ice, by default as small spheres of solid ice.
 
     Parameters
     ----------
@@ -289,14 +354,25 @@ class CloudIce(_FrozenHydrometeor):
         The law of the terminal fall speed; by default Stokes's law.
     name : str, optional
         The name of the species in a scene.
+    particle : Particle, optional
+        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 917 kg m⁻³. It may vary by column.
+        A `particle` with a mass–size law has no use for it.
     mixing : callable, optional
         The mixing rule ``rule(eps_ice, ice_fraction) -> eps``, such as `MaxwellGarnett` or
         `Bruggeman`. The default, ``MaxwellGarnett(host="ice", inclusions="ellipsoids")``, is that
         of Colorado State University's GPM simulator. A bare ``MaxwellGarnett()`` is another rule.
     permittivity : PermittivityModel, optional
         The model of the permittivity of pure ice.
+    polarization_ratio : float or array_like, optional
+        The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
+
+    References
+    ----------
+    Barlakas et al. (2021)
     """
 
     _: KW_ONLY

@@ -4,7 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radtran.core.arrays import Array
+from radtran.orientation import ORIENTATION_TERMS, scaling_taper
 from radtran.phase import henyey_greenstein
+
+# What the other packages may import from here. Only the top-level names are public to users.
+__all__ = ["ABSORPTION", "BACKSCATTER"]
 
 ABSORPTION, SCATTERING, SCATTERING_ASYMMETRY, BACKSCATTER = range(4)
 """The rows of `Optics.sums`.
@@ -31,6 +35,10 @@ class Optics:
     orders : int, default 0
         The number of terms of the phase matrix's expansion that the solver needs. It is 0 for the
         Eddington solver and for a radar.
+    beam_zenith : numpy.ndarray, optional
+        For a radar, the angle of its beam from the vertical in degrees, (column,). Oriented
+        particles then add what a horizontally polarised beam sees at that angle, and only the
+        extinction and the backscattering count.
 
     Attributes
     ----------
@@ -58,11 +66,23 @@ class Optics:
     array([0.75, 0.75])
     """
 
-    def __init__(self, frequency: Array, layers: int, columns: int, orders: int = 0) -> None:
-        self.frequency, self.orders = frequency, orders
+    def __init__(
+        self,
+        frequency: Array,
+        layers: int,
+        columns: int,
+        orders: int = 0,
+        *,
+        beam_zenith: Array | None = None,
+    ) -> None:
+        self.frequency, self.orders, self.beam_zenith = frequency, orders, beam_zenith
         self.sums = np.zeros((4, frequency.size, layers, columns))
         self._phase_by_cell = np.zeros((layers, columns, frequency.size, orders, 3))
         self.phase = self._phase_by_cell.transpose(2, 0, 1, 3, 4)
+        # The terms of `radtran.orientation` in km⁻¹, which are None until a species adds to them.
+        self.directional: Array | None = None  # (3 of sums, I or Q, term, frequency, layer, column)
+        self.coupling: Array | None = None  # (layer, column, frequency, order, term, I/Q, I/Q)
+        self.scaled: Optics | None = None  # the sum over species of a times their optics
 
     def add(
         self,
@@ -110,6 +130,51 @@ class Optics:
         if orders:
             return self._phase_by_cell.reshape(*cell_shape, -1).transpose(2, 0, 1)
         return self.sums.reshape(-1, *cell_shape)
+
+    def directional_rows(self) -> Array:
+        """Return a writable view (row, layer, column) of the directional terms.
+
+        :meta private:
+        """
+        if self.directional is None:
+            self.directional = np.zeros((3, 2, ORIENTATION_TERMS, *self.sums.shape[1:]))
+        return self.directional.reshape(-1, *self.sums.shape[2:])
+
+    def coupling_rows(self) -> Array:
+        """Return a writable view (row, layer, column) of the coupling terms.
+
+        :meta private:
+        """
+        if self.coupling is None:
+            self.coupling = np.zeros((*self._phase_by_cell.shape[:-1], ORIENTATION_TERMS, 2, 2))
+        return self.coupling.reshape(*self.sums.shape[2:], -1).transpose(2, 0, 1)
+
+    def empty_like(self) -> "Optics":
+        """Return new optics for the same cells and the same instrument, with nothing added.
+
+        :meta private:
+        """
+        layers, columns = self.sums.shape[2:]
+        return Optics(self.frequency, layers, columns, self.orders, beam_zenith=self.beam_zenith)
+
+    def add_scaled(self, species: "Optics", polarization_ratio: Array) -> None:
+        """Add the optics of a species with a ratio of its extinction at H to that at V.
+
+        The ratio is (column,) or (layer, column). A radar's backscattering is not scaled.
+
+        :meta private:
+        """
+        scaling = (polarization_ratio - 1) / (polarization_ratio + 1)
+        self.sums += species.sums
+        if self.beam_zenith is not None:
+            taper = scaling_taper(np.cos(np.radians(self.beam_zenith)))
+            self.sums[:BACKSCATTER] += scaling * taper * species.sums[:BACKSCATTER]
+            return
+        if self.scaled is None:
+            self.scaled = self.empty_like()
+        self.scaled.sums += scaling * species.sums
+        self.phase += species.phase
+        self.scaled.phase += scaling[..., np.newaxis, np.newaxis] * species.phase
 
     @property
     def extinction(self) -> Array:

@@ -29,11 +29,11 @@ _EXPORTS = {
         UnknownFormatError WindRangeWarning
     """,
     "microphysics": """
-        Atlas73 Awaka Binned BinnedSpectrum Bruggeman CloudIce CloudWater Exponential FallSpeed
-        FallSpeedTerm fit_power_laws GammaSpectrum Graupel Hail Hydrometeor Liebe91 Maetzler06
-        Masunaga MaxwellGarnett MeltingLayer MeltingPopulation MeltingScheme Monodisperse
-        MonodisperseSpectrum NormalizedGamma PermittivityModel PowerLawSpeed Rain SizeDistribution
-        Snow Storm
+        AreaSize Atlas73 Awaka Binned BinnedSpectrum Bruggeman CloudIce CloudWater CrossSections
+        Exponential FallSpeed FallSpeedTerm fit_power_laws GammaSpectrum Graupel Hail Hydrometeor
+        Liebe91 Maetzler06 MassSize Masunaga MaxwellGarnett MeltingLayer MeltingPopulation
+        MeltingScheme Monodisperse MonodisperseSpectrum NormalizedGamma Particle ParticleSample
+        PermittivityModel PowerLawSpeed Rain SizeDistribution Snow Sphere Storm
     """,
     "surfaces": """
         Ellison03 Fresnel KleinSwift77 Kohn95 Land LandAndSea MeissnerWentz04 MeissnerWentz12

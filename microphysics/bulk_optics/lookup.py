@@ -1,142 +1,162 @@
-"""The bulk optics of a block of columns, by cubic interpolation in the tables.
-
-The shape parameter μ and the particle density are interpolated between fixed nodes too, whatever
-values a call holds. That way the result for a column does not depend on the other columns.
-"""
+"""The bulk optics of a block of columns, by cubic interpolation in the tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from microphysics.bulk_optics import tables
+from microphysics.bulk_optics.coefficients import TableKind
+from microphysics.bulk_optics.population import Population, cubic_weights, weighted_scatterers
 from microphysics.mass_spectrum import (
     BinnedSpectrum,
     GammaSpectrum,
-    MassSpectrum,
+    GammaSumSpectrum,
+    GammaTerm,
     MonodisperseSpectrum,
 )
-from microphysics.particles import mie
-from microphysics.particles.materials import Material
+from microphysics.particles.scattering import RadarCrossSections
+from microphysics.particles.sphere import Sphere
 from radtran import Optics
 from radtran.core import Array
 from radtran.numerics import Axis, interpolate, kernel
+from radtran.optics import ABSORPTION, BACKSCATTER
 
 _MU_NODES = np.r_[-2:2:0.25, 2:6:0.5, 6:12:1, 12:31:2]
+_ZENITH_NODES = np.arange(91.0)  # degrees
 
 
-class Population(NamedTuple):
-    """The particles of one material in the cells (layer, column) of a block."""
+def add_optics(
+    optics: Optics, population: Population, polarization_ratio: Array | None = None
+) -> None:
+    """Add to `optics` all that its instrument and its solver need of a population."""
+    if polarization_ratio is not None:
+        unscaled = optics.empty_like()
+        add_optics(unscaled, population)
+        optics.add_scaled(unscaled, polarization_ratio)
+        return
+    is_oriented, orders = population.particle.is_oriented, optics.orders
+    if is_oriented and optics.beam_zenith is not None:
+        radar = radar_coefficients(population, optics.frequency, optics.beam_zenith)
+        optics.sums[ABSORPTION] += radar.extinction_h
+        optics.sums[BACKSCATTER] += radar.backscatter_h
+        return
+    outputs = {TableKind("coefficients"): optics.rows(0)}
+    if orders:
+        outputs[TableKind("phase", orders)] = optics.rows(orders)
+    if is_oriented:
+        outputs[TableKind("directional")] = optics.directional_rows()
+    if is_oriented and orders:
+        outputs[TableKind("coupling", orders)] = optics.coupling_rows()
+    for kind, rows in outputs.items():
+        _add_rows(_Output(rows, optics.frequency, kind), population)
 
-    material: Material
-    density: Array  # kg m-3, (column,)
-    spectrum: MassSpectrum  # its μ varies by column at most
-    content: Array  # g m-3, (layer, column)
-    temperature: Array  # K, (layer, column)
+
+def radar_coefficients(
+    population: Population, frequency: Array, zenith: Array
+) -> RadarCrossSections:
+    """Return the radar cross-sections per volume of air, (frequency, layer, column) in km⁻¹.
+
+    The beam is at the angle `zenith` (column,) from the vertical, in degrees.
+    """
+    cell_shape = population.content.shape
+    sums = np.zeros((len(RadarCrossSections._fields), frequency.size, *cell_shape))
+    zenith = zenith if population.particle.is_oriented else np.zeros(1)
+    for node, weight in cubic_weights(_ZENITH_NODES, zenith):
+        output = _Output(sums.reshape(-1, *cell_shape), frequency, TableKind("radar", zenith=node))
+        _add_rows(output, population._replace(content=population.content * weight))
+    return RadarCrossSections(*sums)
 
 
-def add_optics(optics: Optics, population: Population) -> None:
-    """Add the coefficients of a population to `optics`, and its phase matrix if that is needed."""
-    for orders in {0, optics.orders}:
-        output = _OpticsRows(optics.rows(orders), optics.frequency, orders)
-        if isinstance(population.spectrum, BinnedSpectrum):
-            _add_binned(output, population, population.spectrum)
-        else:
-            _add_parametric(output, population, population.spectrum)
-
-
-class _OpticsRows(NamedTuple):
-    """The `Optics.rows` of the four coefficients, or of `orders` of the phase matrix."""
+class _Output(NamedTuple):
+    """The rows (row, layer, column) to which one kind of table is added."""
 
     rows: Array
     frequency: Array
-    orders: int
+    kind: TableKind
+
+
+def _add_rows(output: _Output, population: Population) -> None:
+    spectrum, content = population.spectrum, population.content
+    if isinstance(spectrum, BinnedSpectrum):
+        _add_binned(output, population, spectrum)
+    elif isinstance(spectrum, GammaSpectrum):
+        shapes = [(tables.gamma_shape(mu), w) for mu, w in cubic_weights(_MU_NODES, spectrum.mu)]
+        _add_parametric(output, population, spectrum.d0, shapes, spectrum.max_diameter)
+    elif isinstance(spectrum, GammaSumSpectrum):
+        shapes = [(spectrum.terms, np.ones(1))]
+        _add_parametric(output, population, spectrum.scale, shapes, spectrum.max_diameter)
+    else:
+        if (is_large := spectrum.d0 > tables.MAX_MONODISPERSE_DIAMETER).any():
+            _add_cell_by_cell(output, population._replace(content=content * is_large), spectrum)
+            population = population._replace(content=content * ~is_large)
+        _add_parametric(output, population, spectrum.d0, [((), np.ones(1))], math.inf)
 
 
 def _add_parametric(
-    output: _OpticsRows, population: Population, spectrum: GammaSpectrum | MonodisperseSpectrum
+    output: _Output,
+    population: Population,
+    scale: Array,
+    shapes: Sequence[tuple[tuple[GammaTerm, ...], Array]],
+    max_diameter: float,
 ) -> None:
-    """Add a gamma or monodisperse population, from the tables of the nearest μ and densities."""
-    material, density, _, content, temperature = population
-    d0 = np.broadcast_to(spectrum.d0, content.shape).copy()
-    is_monodisperse = isinstance(spectrum, MonodisperseSpectrum)
-    if is_monodisperse and (is_large := d0 > tables.MAX_MONODISPERSE_DIAMETER).any():
-        _add_by_direct_mie(output, population._replace(content=content * is_large), d0)
-        content = content * ~is_large
-    is_present = content.any(axis=0)
-    if not is_present.any():
-        return
-    temperature_axis = tables.temperature_axis(material, output.orders)
-    log_d0_axis = tables.log_d0_axis(is_monodisperse, output.orders)
-    absorption_rows = 0 if output.orders else output.frequency.size  # absorption comes first
-    mu_weights: list[tuple[float | None, Array | float]]
-    if isinstance(spectrum, GammaSpectrum):
-        mu_weights, max_diameter = [*_cubic_weights(_MU_NODES, spectrum.mu)], spectrum.max_diameter
-    else:
-        mu_weights, max_diameter = [(None, 1.0)], math.inf
-    for density_node, density_weight in _cubic_weights(material.density_nodes, density):
-        eps = material.permittivity(
-            output.frequency[:, np.newaxis], temperature_axis.nodes, density_node
-        )
-        for mu, mu_weight in mu_weights:
-            if (weight := density_weight * mu_weight * is_present).any():
-                table = tables.parametric_table(
-                    eps, output.frequency, density_node, mu, max_diameter, output.orders
-                )
-                axes, cells = (temperature_axis, log_d0_axis), (content, d0, temperature, weight)
-                _add_from_table(output.rows, table, *axes, absorption_rows, *cells)
+    """Add a population from the tables of some shapes of distribution, each with its weight."""
+    rows, frequency, kind = output
+    scale = np.broadcast_to(scale, population.content.shape).copy()
+    linear_rows = kind.linear_rows * frequency.size
+    for scatterer, content, column_weight in weighted_scatterers(population, frequency):
+        temperature_axis = scatterer.temperature_axis(kind)
+        for shape, shape_weight in shapes:
+            if (weight := column_weight * shape_weight).any():
+                table = tables.parametric_table(scatterer, kind, shape, max_diameter)
+                axes = temperature_axis, tables.log_size_axis(not shape, kind)
+                cells = content, scale, population.temperature, weight
+                _add_from_table(rows, table, *axes, linear_rows, *cells)
 
 
-def _add_binned(output: _OpticsRows, population: Population, spectrum: BinnedSpectrum) -> None:
+def _add_binned(output: _Output, population: Population, spectrum: BinnedSpectrum) -> None:
     """Add a binned population; single sizes resonate, so each density gets its own table."""
-    material, density, _, content, temperature = population
-    nodes = tables.temperature_axis(material, output.orders).nodes
-    for value in np.unique(density[content.any(axis=0)]):
-        cells, on_disk = (content > 0) & (density == value), value in material.density_nodes
-        bin_content = np.array([(share * content)[cells] for share in spectrum.mass_fractions])
-        eps = material.permittivity(output.frequency[:, np.newaxis], nodes, value)
-        table = tables.binned_table(
-            eps, output.frequency, value, spectrum.center, output.orders, on_disk
-        )
-        output.rows[:, cells] += sum(
-            table[np.searchsorted(nodes, node)].T @ (bin_content * weight)
-            for node, weight in _cubic_weights(nodes, np.minimum(temperature[cells], nodes[-1]))
+    rows, frequency, kind = output
+    particle, diameter = population.particle, spectrum.center
+    for scatterer, content, weight in weighted_scatterers(
+        population, frequency, exact_density=True
+    ):
+        cells = (content := content * weight) != 0
+        shares = np.array([np.broadcast_to(s, cells.shape)[cells] for s in spectrum.mass_fractions])
+        if particle.has_own_mass:
+            shares *= np.reshape(scatterer.density_at(diameter), (-1, 1))
+            shares /= np.maximum(shares.sum(axis=0), 1e-300)
+        # An instrument's last bins are mostly empty, and may lie beyond the particle's range.
+        count = diameter.size
+        if not isinstance(particle, Sphere):
+            count = np.flatnonzero(shares.any(axis=1)).max(initial=0) + 1
+        is_recurring = scatterer.density in population.material.density_nodes
+        table = tables.binned_table(scatterer, kind, tuple(diameter[:count].tolist()), is_recurring)
+        nodes = scatterer.temperature_axis(kind).nodes
+        temperature = np.minimum(population.temperature[cells], nodes[-1])
+        bin_content = shares[:count] * content[cells]
+        rows[:, cells] += sum(
+            table[np.searchsorted(nodes, node)].T @ (bin_content * node_weight)
+            for node, node_weight in cubic_weights(nodes, temperature)
         )
 
 
-def _add_by_direct_mie(output: _OpticsRows, population: Population, diameter: Array) -> None:
-    """Add a monodisperse population by a Mie calculation for each cell."""
-    material, density, _, content, temperature = population
-    for value in np.unique(density):
-        if not (cells := (content > 0) & (density == value)).any():
-            continue
+def _add_cell_by_cell(
+    output: _Output, population: Population, spectrum: MonodisperseSpectrum
+) -> None:
+    """Add a monodisperse population by a scattering calculation for each cell."""
+    rows, frequency, kind = output
+    diameter = np.broadcast_to(spectrum.d0, population.content.shape)
+    for scatterer, content, weight in weighted_scatterers(
+        population, frequency, exact_density=True
+    ):
+        cells = (content := content * weight) != 0
         per_frequency = [
-            mie.mass_coefficients(
-                material.permittivity(frequency, temperature[cells], value),
-                frequency,
-                diameter[cells],
-                value,
-                output.orders,
-            )
-            for frequency in output.frequency
+            scatterer.mass_coefficients(kind, f, diameter[cells], population.temperature[cells])
+            for f in scatterer.frequencies
         ]
-        output.rows[:, cells] += content[cells] * tables.stack_rows(per_frequency, output.orders).T
-
-
-def _cubic_weights(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
-    """Yield each node that cubic interpolation to `values` uses, with its Lagrange weights."""
-    if (values.size == 1 or (values == values[0]).all()) and values[0] in nodes:
-        yield float(values[0]), np.ones_like(values)
-        return
-    first = np.clip(np.searchsorted(nodes, values) - 2, 0, nodes.size - 4)
-    weights = np.zeros((nodes.size, values.size))
-    for j in range(4):
-        other_nodes = [nodes[first + k] for k in range(4) if k != j]
-        factors = [(values - node) / (nodes[first + j] - node) for node in other_nodes]
-        weights[first + j, np.arange(values.size)] = math.prod(factors)
-    for index in np.flatnonzero(weights.any(axis=1)):
-        yield float(nodes[index]), weights[index]
+        rows[:, cells] += content[cells] * kind.stack_rows(per_frequency).T
 
 
 @kernel
@@ -144,23 +164,23 @@ def _add_from_table(
     rows: Array,
     table: Array,
     temperature_axis: Axis,
-    log_d0_axis: Axis,
-    absorption_rows: int,
+    log_size_axis: Axis,
+    linear_rows: int,
     content: Array,
-    d0: Array,
+    scale: Array,
     temperature: Array,
     weight: Array,
 ) -> None:
-    """Interpolate one table to every cell; all rows but absorption are stored divided by D0³."""
+    """Interpolate one table to every cell; later rows are stored over the cube of the scale."""
     per_mass = np.empty(table.shape[2])
     for layer in range(content.shape[0]):
         for column in range(content.shape[1]):
-            mass, size = content[layer, column] * weight[column], d0[layer, column]
+            mass, size = content[layer, column] * weight[column], scale[layer, column]
             if mass == 0:
                 continue
             kelvin = temperature[layer, column]
-            interpolate(per_mass, table, kelvin, temperature_axis, math.log(size), log_d0_axis)
+            interpolate(per_mass, table, kelvin, temperature_axis, math.log(size), log_size_axis)
             moment = mass * size**3
             for row in range(len(rows)):
-                factor = mass if row < absorption_rows else moment
+                factor = mass if row < linear_rows else moment
                 rows[row, layer, column] += factor * per_mass[row]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microphysics.bulk_optics import lookup
+from microphysics.bulk_optics.population import Population
 from microphysics.mass_spectrum import MassSpectrum
 from microphysics.melting.awaka import Awaka
 from microphysics.melting.base import MeltingScheme
@@ -149,7 +150,7 @@ class MeltingLayer(Part):
                 density = np.full(content.size, melting.density)
                 mass = melting.content * melting_fraction
                 population = material, density, melting.spectrum, mass[np.newaxis], temperature
-                lookup.add_optics(sublayer, lookup.Population(*population))
+                lookup.add_optics(sublayer, Population(*population))
             sublayers.sums[:, :, n] += sublayer.sums[:, :, 0]
             sublayers.phase[:, n] += sublayer.phase[:, 0]
 
@@ -182,7 +183,8 @@ def _find_rain_below(rain: Rain, values: Values, air: Air, base: Array) -> _Rain
     is_substantial = content >= _TRACE_RATIO * content.max(axis=0)
     cells = (layer_index * (is_candidate & is_substantial)).max(axis=0), np.arange(base.size)
     ensemble = rain.ensemble(
-        {name: array if array.ndim == 1 else array[cells] for name, array in values.items()}
+        {name: array if array.ndim == 1 else array[cells] for name, array in values.items()},
+        air.temperature[cells],
     )
     return _RainBelow(rain.permittivity, ensemble.spectrum(content[cells]), content[cells])
 

@@ -3,5 +3,8 @@
 The modules, in reading order:
 
 - ``materials``: water, porous ice and melting mixtures, with the nodes of their tables.
-- ``mie``: absorption and scattering by homogeneous spheres.
+- ``mass_size``: power laws of mass and area.
+- ``scattering``: what a particle is asked, and the forms in which it answers.
+- ``base``: the base class `Particle`.
+- ``sphere``, ``mie``: the homogeneous sphere, and Mie theory.
 """

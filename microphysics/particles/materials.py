@@ -29,11 +29,15 @@ class Material(Protocol):
     def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray:
         """Return the permittivity of a particle, from arguments in GHz, K and kg m⁻³."""
 
+    def solid_permittivity(self, frequency: Array, temperature: Array) -> ComplexArray:
+        """Return the permittivity of the substance without air, from arguments in GHz and K."""
+
 
 class SpeciesMaterial(Material, Protocol):
     """The material of a species, which adds a dielectric factor and a range of validity."""
 
     range_warning: ClassVar[str]  # follows the species' name in the warning of `is_out_of_range`
+    is_frozen: ClassVar[bool]
 
     def k_squared_ratio(self, density: Array) -> Array:
         """Return the dielectric factor at long wavelength, relative to that of water."""
@@ -48,6 +52,7 @@ class Water:
 
     model: PermittivityModel
 
+    is_frozen: ClassVar[bool] = False
     temperature_axis: ClassVar[Axis] = Axis(98.15, 5.0, 52)
     density_nodes: ClassVar[Array] = np.array([WATER_DENSITY])
     range_warning: ClassVar[str] = (
@@ -56,6 +61,10 @@ class Water:
     )
 
     def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray:
+        """Return the permittivity of pure water, which has only one density."""
+        return self.solid_permittivity(frequency, temperature)
+
+    def solid_permittivity(self, frequency: Array, temperature: Array) -> ComplexArray:
         """Return the permittivity of pure water."""
         return self.model.evaluate(frequency, temperature)
 
@@ -75,6 +84,7 @@ class PorousIce:
     model: PermittivityModel
     mixing: MixingRule
 
+    is_frozen: ClassVar[bool] = True
     temperature_axis: ClassVar[Axis] = Axis(FREEZING - 180, 10.0, 19)  # ends at the melting point
     density_nodes: ClassVar[Array] = np.r_[MIN_PARTICLE_DENSITY:60:10, 60:901:20, ICE_DENSITY]
     range_warning: ClassVar[str] = (
@@ -85,6 +95,10 @@ class PorousIce:
     def permittivity(self, frequency: Array, temperature: Array, density: float) -> ComplexArray:
         """Return the effective permittivity by the mixing rule."""
         return apply_mixing_rule(self.mixing, self.model.evaluate(frequency, temperature), density)
+
+    def solid_permittivity(self, frequency: Array, temperature: Array) -> ComplexArray:
+        """Return the permittivity of pure ice."""
+        return self.model.evaluate(frequency, temperature)
 
     def k_squared_ratio(self, density: Array) -> Array:
         """Return the dielectric factor at 3 GHz and −10 °C, divided by 0.93."""
@@ -120,3 +134,13 @@ class MeltingMixture:
             self.water_model.evaluate(frequency, melting_point),
             Maetzler06().evaluate(frequency, melting_point),
         )
+
+    def solid_permittivity(self, frequency: Array, temperature: Array) -> ComplexArray:
+        """Return the effective permittivity, since the mixture is one substance."""
+        return self.permittivity(frequency, temperature, self.density)
+
+
+def solid_k_squared_ratio(material: Material) -> float:
+    """Return the dielectric factor of a material without air, at 3 GHz and −10 °C, over 0.93."""
+    (eps,) = material.solid_permittivity(np.array([3.0]), np.array([FREEZING - 10]))
+    return abs((eps - 1) / (eps + 2)) ** 2 / _WATER_K_SQUARED

@@ -3,77 +3,63 @@
 import contextlib
 import functools
 import importlib.metadata
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from radtran.core import LIGHT_SPEED, Array, ComplexArray, announce, computed_once
+from radtran.core import Array, ComplexArray, announce, computed_once
 from radtran.io import load_or_build
 from radtran.phase import expand_phase_matrix
 
 _RAYLEIGH_SIZE_PARAMETER = 1e-3  # the size parameter below which the phase matrix no longer changes
 
 
-def mass_coefficients(
-    permittivity: ComplexArray,
-    frequency: float,
-    diameter: Array,
-    density: Array | float,
-    orders: int = 0,
-) -> Array:
-    """Compute the optical coefficients of spheres per unit of water content.
+def scattering(permittivity: ComplexArray, size_parameter: Array, orders: int = 0) -> Array:
+    """Compute the efficiencies or the phase matrix of spheres.
 
     Parameters
     ----------
     permittivity : numpy.ndarray
         The complex permittivity ε′ + iε″ of the spheres.
-    frequency : float
-        The frequency in GHz.
-    diameter : numpy.ndarray
-        The diameter in mm, which broadcasts against `permittivity`.
-    density : numpy.ndarray or float
-        The density of the spheres in kg m⁻³.
+    size_parameter : numpy.ndarray
+        Their circumference over the wavelength, which broadcasts against `permittivity`.
     orders : int, optional
-        The number of orders of the phase matrix, or 0 for the four coefficients.
+        The number of orders of the phase matrix, or 0 for the efficiencies.
 
     Returns
     -------
     numpy.ndarray
-        The coefficients in km⁻¹ per g m⁻³. They are (..., 4) in the order of `Optics.sums`, or with
-        `orders`, (..., 3 × orders) as in `Optics.phase`.
+        The efficiencies of absorption and of scattering, the asymmetry parameter and the efficiency
+        of backscattering, (..., 4). With `orders`, the series of `radtran.phase`, (..., order, 3).
     """
     refractive_index, size_parameter = np.broadcast_arrays(
-        np.sqrt(permittivity).conj(), math.pi * diameter * frequency / LIGHT_SPEED
+        np.sqrt(permittivity).conj(), size_parameter
     )
+    if orders:
+        return _phase_matrix_series(refractive_index, size_parameter, orders)
     efficiency_routine = load_routines().efficiencies
     pairs = zip(refractive_index.ravel().tolist(), size_parameter.ravel().tolist(), strict=True)
     mie_results = np.array([efficiency_routine(m, x) for m, x in pairs]).reshape(
         *size_parameter.shape, 4
     )
-    extinction, scattering, backscatter, asymmetry = np.moveaxis(mie_results, -1, 0)
-    absorption = np.maximum(extinction - scattering, 0)
-    efficiencies = np.stack([absorption, scattering, scattering * asymmetry, backscatter], axis=-1)
-    if orders:
-        efficiencies = scattering[..., np.newaxis] * _phase_matrix_series(
-            refractive_index, size_parameter, orders
-        )
-    return efficiencies * (1500 / (density * diameter))[..., np.newaxis]
+    extinction, scattered, backscatter, asymmetry = np.moveaxis(mie_results, -1, 0)
+    absorption = np.maximum(extinction - scattered, 0)
+    return np.stack([absorption, scattered, asymmetry, backscatter], axis=-1)
 
 
-def cached_mass_coefficients(
-    permittivity: ComplexArray, frequency: float, diameter: Array, density: float, orders: int
-) -> Array:
-    """Return `mass_coefficients` as (permittivity, diameter, ...), through the cache on disk."""
-    distinct, position = np.unique(permittivity, return_inverse=True)
+def cached_scattering(permittivity: ComplexArray, size_parameter: Array, orders: int) -> Array:
+    """Return `scattering` as (temperature, size, ...), through the cache on disk."""
+    distinct, position = permittivity, np.arange(len(permittivity))
+    if (permittivity == permittivity[0]).all():  # melting particles stay at 0 °C
+        distinct, position = permittivity[:1], np.zeros_like(position)
 
     def build() -> Array:
         announce("building scattering tables (once for each material and frequency)")
-        return mass_coefficients(distinct[:, np.newaxis], frequency, diameter, density, orders)
+        return scattering(distinct, size_parameter, orders)
 
-    scalars = np.array([frequency, density, orders])
-    return load_or_build(build, _cache_recipe(), distinct, diameter, scalars)[position]
+    inputs = distinct, size_parameter, np.array(orders)
+    return load_or_build(build, _cache_recipe(), *inputs)[position]
 
 
 def _phase_matrix_series(
@@ -87,7 +73,7 @@ def _phase_matrix_series(
     size_parameter = np.maximum(size_parameter, _RAYLEIGH_SIZE_PARAMETER)
     multipoles = size_parameter + 4.05 * np.cbrt(size_parameter) + 3
     angle_counts = 8 * np.ceil((multipoles + orders / 2 + 1) / 8).astype(int)
-    series = np.empty((*size_parameter.shape, 3 * orders))
+    series = np.empty((*size_parameter.shape, orders, 3))
     amplitude_routine = load_routines().amplitudes
     for count in np.unique(angle_counts):
         has_count, cosine = angle_counts == count, np.polynomial.legendre.leggauss(count)[0]
@@ -96,13 +82,13 @@ def _phase_matrix_series(
         )
         s1, s2 = np.array([amplitude_routine(m, x, cosine) for m, x in pairs]).swapaxes(0, 1)
         elements = _phase_matrix_elements(s1, s2)
-        series[has_count] = expand_phase_matrix(*elements, orders).reshape(len(s2), -1)
+        series[has_count] = expand_phase_matrix(*elements, orders)
     return series
 
 
 @functools.cache
 def _cache_recipe() -> str:
-    return f"per-mass coefficients 1, miepython {importlib.metadata.version('miepython')}"
+    return f"Mie scattering 1, miepython {importlib.metadata.version('miepython')}"
 
 
 class MieRoutines(NamedTuple):

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from microphysics.fall_speed import Atlas73, FallSpeed
+from microphysics.mass_law import MassLaw
 from microphysics.mass_spectrum import BinnedSpectrum, MonodisperseSpectrum
 from microphysics.measures import AIR_DENSITY, SEA_LEVEL_AIR
 from microphysics.psd.base import SizeDistribution
@@ -329,6 +330,15 @@ class Binned(SizeDistribution):
         return BinnedSpectrum(
             self.lower.values, self.upper.values, third_moments / np.where(total > 0, total, 1)
         )
+
+    def spectrum_for_mass_law(
+        self, content: Array, law: MassLaw, values: Values, max_diameter: float
+    ) -> BinnedSpectrum:
+        """Return the `mass_spectrum`, which does not depend on the density.
+
+        :meta private:
+        """
+        return self.mass_spectrum(content, law.density_at_1_mm, values, max_diameter)
 
     def _third_moments(self, values: Values) -> Array:
         """Return ∫ D³ N dD over each bin, in mm⁴ m⁻⁴."""

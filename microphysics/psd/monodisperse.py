@@ -1,6 +1,7 @@
 """The size distribution of particles that all have one diameter."""
 
 from microphysics.absent_particles import ParticleParameter
+from microphysics.mass_law import MassLaw
 from microphysics.mass_spectrum import MonodisperseSpectrum
 from microphysics.measures import DIAMETER
 from microphysics.psd.base import SizeDistribution
@@ -29,3 +30,12 @@ class Monodisperse(SizeDistribution):
         :meta private:
         """
         return MonodisperseSpectrum(values["diameter"])
+
+    def spectrum_for_mass_law(
+        self, content: Array, law: MassLaw, values: Values, max_diameter: float
+    ) -> MonodisperseSpectrum:
+        """Return the `mass_spectrum`, which does not depend on the density.
+
+        :meta private:
+        """
+        return self.mass_spectrum(content, law.density_at_1_mm, values, max_diameter)

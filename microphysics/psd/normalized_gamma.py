@@ -13,7 +13,8 @@ from microphysics.absent_particles import (
     unchecked_measures,
     with_placeholders,
 )
-from microphysics.mass_spectrum import LAMBDA_D0, GammaSpectrum
+from microphysics.mass_law import MassLaw
+from microphysics.mass_spectrum import LAMBDA_D0, GammaSpectrum, MassSpectrum
 from microphysics.measures import DIAMETER, MU, N0
 from microphysics.particles.materials import MIN_PARTICLE_DENSITY, WATER_DENSITY
 from microphysics.psd.base import SizeDistribution
@@ -88,6 +89,23 @@ def median_volume_diameter(content: Array, n0: Array, density: Array) -> Array:
 def normalized_intercept(content: Array, d0: Array, density: Array) -> Array:
     """Return N0* in m⁻⁴ as the inverse of `normalized_gamma_water_content`."""
     return content / normalized_gamma_water_content(np.ones(1), d0, density)
+
+
+def power_law_water_content(
+    n0: Array, d0: Array | float, mu: Array, coefficient: Array, exponent: Array
+) -> Array:
+    r"""Return the water content W in g m⁻³ of particles of mass m = a Dᵇ, in SI units.
+
+    .. math::
+
+        W = a N_0^* \, \kappa(D_0, \mu) \, \Gamma(\mu + b + 1) \,
+        \frac{D_0^{b + 1}}{(3.67 + \mu)^{\mu + b + 1}}
+
+    N0* is in m⁻⁴ and D0 in mm, and κ is the `normalization_factor`.
+    """
+    order, one = mu + exponent + 1, np.ones(1)
+    shape_factor = normalization_factor(one, one, mu) * gamma(order) / (LAMBDA_D0 + mu) ** order
+    return 1000 * coefficient * shape_factor * (d0 / 1000) ** (exponent + 1) * n0
 
 
 class GammaFamily(SizeDistribution):
@@ -197,6 +215,22 @@ class GammaFamily(SizeDistribution):
         if "d0" in values:
             return GammaSpectrum(values["d0"], mu, max_diameter)
         d0 = median_volume_diameter(content, values["n0"], density)
+        return GammaSpectrum(d0, mu, max_diameter)
+
+    def spectrum_for_mass_law(
+        self, content: Array, law: MassLaw, values: Values, max_diameter: float
+    ) -> MassSpectrum:
+        """Return the spectrum of the stated D0, or of the one that the mass–size law implies.
+
+        :meta private:
+        """
+        if type(self).mass_spectrum is not GammaFamily.mass_spectrum:  # a subclass has its own rule
+            return super().spectrum_for_mass_law(content, law, values, max_diameter)
+        mu = values["mu"] if "mu" in values else np.zeros(law.column_count)
+        if "d0" in values:
+            return GammaSpectrum(values["d0"], mu, max_diameter)
+        at_1_mm = power_law_water_content(values["n0"], 1.0, mu, law.coefficient, law.exponent)
+        d0 = (content / at_1_mm + 1e-60) ** (1 / (law.exponent + 1))
         return GammaSpectrum(d0, mu, max_diameter)
 
     def _require_two_of_n0_d0_and_content(self, content: Quantity | None) -> None:

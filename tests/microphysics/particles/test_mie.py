@@ -17,8 +17,8 @@ def _load_afresh():
 
 
 def coefficients():
-    spheres = np.array([[20 + 30j], [1.3 + 0.001j]]), 37.0, np.array([0.02, 1, 8]), 1000.0
-    return np.hstack([mie.mass_coefficients(*spheres, orders).ravel() for orders in (0, 4)])
+    spheres = np.array([[20 + 30j], [1.3 + 0.001j]]), np.array([0.008, 0.4, 3])
+    return np.hstack([mie.scattering(*spheres, orders).ravel() for orders in (0, 4)])
 
 
 def test_the_installed_miepython_has_the_fast_routines():

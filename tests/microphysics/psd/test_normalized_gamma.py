@@ -15,7 +15,7 @@ from microphysics import (
     Rain,
     Snow,
 )
-from microphysics.bulk_optics.tables import gamma_mass_fractions
+from microphysics.bulk_optics.tables import gamma_shape, mass_fractions
 from microphysics.psd.normalized_gamma import (
     normalized_gamma_number_density,
     normalized_gamma_water_content,
@@ -93,7 +93,7 @@ def test_the_mass_fractions_of_the_tables_are_those_of_eq_3_1(mu, d0):
     diameter = np.geomspace(0.02, 8, 60)
     widths = np.gradient(diameter)
     mass = normalized_gamma_number_density(diameter, 8e6, d0, mu) * diameter**3 * widths
-    fractions = gamma_mass_fractions(np.array([d0]), mu, diameter, widths)[0]
+    fractions = mass_fractions(np.array([d0]), gamma_shape(mu), diameter, widths)[0]
     assert_allclose(fractions, mass / mass.sum(), rtol=1e-9, atol=1e-80)
 
 

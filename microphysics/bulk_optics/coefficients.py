@@ -1,0 +1,152 @@
+"""The optics per unit mass of single particles, in the rows of each kind of table."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from microphysics.particles.base import Particle
+from microphysics.particles.mass_size import sphere_volume
+from microphysics.particles.materials import Material
+from microphysics.particles.scattering import CrossSections, ParticleSample
+from microphysics.particles.sphere import SPHERE
+from radtran import InputError
+from radtran.core import Array
+from radtran.numerics import Axis
+from radtran.orientation import ORIENTATION_TERMS
+
+_LINEAR_ROWS = {"coefficients": 1, "directional": 2 * ORIENTATION_TERMS, "radar": 3}
+_PROBE_DENSITY = 150.0  # kg m-3; the permittivity there tells two mixing rules apart
+
+
+class TableKind(NamedTuple):
+    """The quantities that a table holds at each frequency.
+
+    They are the ``coefficients`` of `Optics.sums`, the series of `Optics.phase`, the
+    ``directional`` or the ``coupling`` terms of `radtran.orientation`, or the `RadarCrossSections`.
+    """
+
+    name: Literal["coefficients", "phase", "directional", "coupling", "radar"]
+    orders: int = 0  # of the phase matrix
+    zenith: float = 0.0  # degrees, of a radar's beam
+
+    @property
+    def linear_rows(self) -> int:
+        """The number of leading rows that are proportional to the mass of a small particle."""
+        return _LINEAR_ROWS.get(self.name, 0)
+
+    def stack_rows(self, per_frequency: Sequence[Array]) -> Array:
+        """Join the rows (..., row) of each frequency, in the order in which `Optics` has them."""
+        stacked = np.stack(per_frequency, axis=-2 if self.orders else -1)
+        return stacked.reshape(*stacked.shape[:-2], -1)
+
+
+class Scatterer:
+    """A particle with one value of each parameter, in one material, at some frequencies.
+
+    Two are equal if they scatter alike, so that a scatterer can be the key of its tables.
+
+    Parameters
+    ----------
+    particle : Particle
+        The particle.
+    material : Material
+        Its material.
+    density : float or None
+        Its density in kg m⁻³, or None if it has its own mass.
+    frequency : numpy.ndarray
+        The frequencies in GHz.
+    """
+
+    def __init__(
+        self, particle: Particle, material: Material, density: float | None, frequency: Array
+    ) -> None:
+        self.particle, self.material, self.density = particle, material, density
+        self.frequencies = tuple(frequency.tolist())
+        conditions = frequency[:, np.newaxis], material.temperature_axis.nodes
+        permittivity = material.permittivity(*conditions, density or _PROBE_DENSITY).tobytes()
+        if particle is not SPHERE:
+            permittivity += material.solid_permittivity(*conditions).tobytes()
+        self._key = particle.table_key, density, self.frequencies, permittivity
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scatterer) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def temperature_axis(self, kind: TableKind) -> Axis:
+        """Return the temperatures of a table, in K.
+
+        The phase matrix is normalised after it is looked up, so its tables need fewer nodes.
+        """
+        return self.material.temperature_axis.subsample(3 if kind.orders else 1)
+
+    def density_at(self, diameter: Array) -> Array | float:
+        """Return a particle's mass over the volume of its sphere, in kg m⁻³, for a size in mm."""
+        if self.density is not None:
+            return self.density
+        mass = self.particle.mass_of(diameter / 1000, self.particle.scalar_values)
+        return mass / sphere_volume(diameter / 1000)
+
+    def tabulate(
+        self, kind: TableKind, frequency: float, diameter: Array, is_recurring: bool = True
+    ) -> Array:
+        """Return the `mass_coefficients` (temperature, diameter, row) at a table's temperatures."""
+        temperature = self.temperature_axis(kind).nodes[:, np.newaxis]
+        return self.mass_coefficients(kind, frequency, diameter, temperature, is_recurring)
+
+    def mass_coefficients(
+        self,
+        kind: TableKind,
+        frequency: float,
+        diameter: Array,
+        temperature: Array,
+        is_recurring: bool = False,
+    ) -> Array:
+        """Return the rows (..., row) in km⁻¹ per g m⁻³, from arguments in GHz, mm and K."""
+        density = self.density_at(diameter)
+        sample = ParticleSample(
+            diameter / 1000, density, frequency, temperature, self.material, is_recurring
+        )
+        # A cross-section in m² per kg is a coefficient in km⁻¹ per g m⁻³.
+        return _cross_section_rows(self.particle, sample, kind) / sample.mass[..., np.newaxis]
+
+
+def _cross_section_rows(particle: Particle, sample: ParticleSample, kind: TableKind) -> Array:
+    """Return the quantities (..., row) of one kind of table for single particles, in m²."""
+    if kind.name == "radar":
+        return _stack(particle.radar_cross_sections(sample, kind.zenith), sample)
+    if kind.name == "directional":
+        return particle.directional_terms(sample).reshape(*sample.shape, -1)
+    absorption, scattering, asymmetry, backscatter = _checked_cross_sections(particle, sample)
+    if kind.name == "coefficients":
+        return _stack([absorption, scattering, scattering * asymmetry, backscatter], sample)
+    if kind.name == "phase":
+        series = particle.phase_series(sample, kind.orders)
+        series = np.broadcast_to(series, (*sample.shape, kind.orders, 3))
+    else:
+        series = particle.coupling_terms(sample, kind.orders)
+    return scattering[..., np.newaxis] * series.reshape(*sample.shape, -1)
+
+
+def _stack(arrays: Sequence[Array], sample: ParticleSample) -> Array:
+    return np.stack([np.broadcast_to(array, sample.shape) for array in arrays], axis=-1)
+
+
+def _checked_cross_sections(particle: Particle, sample: ParticleSample) -> CrossSections:
+    """Return a particle's cross-sections in the shape of the sample, unless they are impossible."""
+    arrays = np.moveaxis(_stack(CrossSections(*particle.cross_sections(sample)), sample), -1, 0)
+    for name, array in zip(CrossSections._fields, arrays, strict=True):
+        is_valid = abs(array) <= 1 if name == "asymmetry" else (array >= 0) & (array < np.inf)
+        if not is_valid.all():
+            diameter, temperature = (
+                np.broadcast_to(values, sample.shape)[~is_valid][0]
+                for values in (sample.diameter, sample.temperature)
+            )
+            raise InputError(
+                f"{type(particle).__name__}.cross_sections gives {name}={array[~is_valid][0]:g} at "
+                f"{1000 * diameter:.3g} mm, {sample.frequency:g} GHz and {temperature:g} K, which "
+                "is impossible."
+            )
+    return CrossSections(*arrays)

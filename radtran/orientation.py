@@ -1,0 +1,60 @@
+r"""How the optical properties of oriented particles depend on direction and polarisation.
+
+The particles are random in azimuth and look the same from above as from below, so the Stokes
+parameters I and Q = I_V − I_H suffice. Two descriptions are used.
+
+**Series.** With Wigner's functions of the cosine μ of the zenith angle, as in `radtran.phase`, a
+coefficient k of mean k₀ over all directions is
+
+.. math::
+
+    k_{V,H}(\mu) = k_0 + \sum_{l = 2, 4, \ldots} [k_{I,l} \, d^l_{00}(\mu)
+    \pm k_{Q,l} \, d^l_{02}(\mu)].
+
+These are the *directional terms*. With :math:`\phi^I_l = d^l_{00}` and :math:`\phi^Q_l = d^l_{02}`,
+the azimuthal mean of the phase matrix, times the scattering coefficient, is
+
+.. math::
+
+    Z_{ab}(\mu, \mu') = \sum_{l, l'} \phi^a_l(\mu) \, C^{ab}_{l l'} \, \phi^b_{l'}(\mu'),
+
+and the source of scattered radiance is :math:`\frac{1}{2} \int Z (I, Q)^T d\mu'`. The matrix C is
+symmetric, by reciprocity, and zero where l − l′ is odd. Its terms with l = l′ are α₁, β₁ and α₂ of
+`Optics.phase`, which are all that randomly oriented particles have. The *coupling terms* are the
+rest: ``coupling[l, n, a, b]`` is :math:`C^{ab}_{l l'}` for l′ = l + 2 (n + 1). They are zero where
+l′ is beyond the last order.
+
+**Scaling.** Barlakas et al. (2021) multiply the coefficients of a species by 1 − a for V and by
+1 + a for H, and solve for the two polarisations apart.
+"""
+
+import numpy as np
+
+from radtran.core.arrays import Array
+from radtran.phase import wigner_d
+
+# What the other packages may import from here. Only the top-level names are public to users.
+__all__ = ["ORIENTATION_TERMS", "directional_basis", "scaling_taper"]
+
+ORIENTATION_TERMS = 4
+"""The number of even orders in the directional terms, and of differences l′ − l in the coupling."""
+
+# GMI's high frequencies, to which the scaling was fitted, view the Earth at this angle or more.
+_FULL_SCALING_ANGLE = np.radians(49)
+
+
+def directional_basis(cosine: Array) -> Array:
+    """Return what multiplies each directional term, as (V or H, I or Q, term, ...)."""
+    d00, d02 = (
+        np.moveaxis(wigner_d(0, n, 2 * ORIENTATION_TERMS + 1, cosine), -1, 0)[2::2] for n in (0, 2)
+    )
+    return np.array([[d00, d02], [d00, -d02]])
+
+
+def scaling_taper(cosine: Array) -> Array:
+    """Return the fraction of the scaling a that applies along a line of sight.
+
+    It is 1 at the angles of conical scanners and beyond. Toward nadir, where V and H must be equal,
+    it falls smoothly to 0 as the square of the angle, as the dichroism of any particle does.
+    """
+    return np.sin(np.pi / 2 * np.minimum(np.arccos(cosine) / _FULL_SCALING_ANGLE, 1)) ** 2
