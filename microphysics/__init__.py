@@ -21,6 +21,7 @@ The modules and folders, in reading order:
 - ``measures``: the units and valid ranges of arguments that several modules share.
 """
 
+from microphysics.drag_fall_speed import HeymsfieldWestbrook10
 from microphysics.fall_speed import Atlas73, FallSpeed, FallSpeedTerm, PowerLawSpeed
 from microphysics.hydrometeor import Hydrometeor
 from microphysics.mass_spectrum import BinnedSpectrum, GammaSpectrum, MonodisperseSpectrum
@@ -30,22 +31,30 @@ from microphysics.melting.layer import MeltingLayer
 from microphysics.melting.masunaga import Masunaga
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import AreaSize, MassSize
+from microphysics.particles.rimed_aggregate import RimedAggregate
 from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.particles.sphere import Sphere
+from microphysics.particles.spheroid import Spheroid
+from microphysics.particles.ssrga import SSRGA
+from microphysics.particles.tabulated import TabulatedHabit
 from microphysics.permittivity.base import PermittivityModel
 from microphysics.permittivity.ice import Maetzler06
 from microphysics.permittivity.mixing import Bruggeman, MaxwellGarnett
+from microphysics.permittivity.rosenkranz15 import Rosenkranz15
+from microphysics.permittivity.turner16 import Turner16
 from microphysics.permittivity.water import Liebe91
 from microphysics.power_laws import fit_power_laws
 from microphysics.psd.base import SizeDistribution
 from microphysics.psd.binned import Binned
 from microphysics.psd.exponential import Exponential
+from microphysics.psd.field07 import Field07
 from microphysics.psd.monodisperse import Monodisperse
 from microphysics.psd.normalized_gamma import NormalizedGamma
 from microphysics.species import CloudIce, CloudWater, Graupel, Hail, Rain, Snow
 from microphysics.storms.storm import Storm
 
 __all__ = [
+    "SSRGA",
     "AreaSize",
     "Atlas73",
     "Awaka",
@@ -58,9 +67,11 @@ __all__ = [
     "Exponential",
     "FallSpeed",
     "FallSpeedTerm",
+    "Field07",
     "GammaSpectrum",
     "Graupel",
     "Hail",
+    "HeymsfieldWestbrook10",
     "Hydrometeor",
     "Liebe91",
     "Maetzler06",
@@ -78,9 +89,14 @@ __all__ = [
     "PermittivityModel",
     "PowerLawSpeed",
     "Rain",
+    "RimedAggregate",
+    "Rosenkranz15",
     "SizeDistribution",
     "Snow",
     "Sphere",
+    "Spheroid",
     "Storm",
+    "TabulatedHabit",
+    "Turner16",
     "fit_power_laws",
 ]

@@ -30,10 +30,11 @@ _EXPORTS = {
     """,
     "microphysics": """
         AreaSize Atlas73 Awaka Binned BinnedSpectrum Bruggeman CloudIce CloudWater CrossSections
-        Exponential FallSpeed FallSpeedTerm fit_power_laws GammaSpectrum Graupel Hail Hydrometeor
-        Liebe91 Maetzler06 MassSize Masunaga MaxwellGarnett MeltingLayer MeltingPopulation
-        MeltingScheme Monodisperse MonodisperseSpectrum NormalizedGamma Particle ParticleSample
-        PermittivityModel PowerLawSpeed Rain SizeDistribution Snow Sphere Storm
+        Exponential FallSpeed FallSpeedTerm Field07 fit_power_laws GammaSpectrum Graupel Hail
+        HeymsfieldWestbrook10 Hydrometeor Liebe91 Maetzler06 MassSize Masunaga MaxwellGarnett
+        MeltingLayer MeltingPopulation MeltingScheme Monodisperse MonodisperseSpectrum
+        NormalizedGamma Particle ParticleSample PermittivityModel PowerLawSpeed Rain RimedAggregate
+        Rosenkranz15 SizeDistribution Snow Sphere Spheroid SSRGA Storm TabulatedHabit Turner16
     """,
     "surfaces": """
         Ellison03 Fresnel KleinSwift77 Kohn95 Land LandAndSea MeissnerWentz04 MeissnerWentz12

@@ -1,0 +1,7 @@
+"""Particles whose cross-sections come from a table."""
+
+from microphysics.particles.base import Particle
+
+
+class TabulatedHabit(Particle):
+    """Particles whose cross-sections come from a table."""
