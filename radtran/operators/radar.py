@@ -70,6 +70,10 @@ class RadarOperator(ObservationOperator):
         """Simulate a block of columns, and keep what the range integral's adjoint needs."""
         return RadarLinearization(self, values)
 
+    def layer_optics(self, values: Values) -> LayerOptics:
+        """Compute the optics that a horizontally polarised beam meets at the radar's incidence."""
+        return self.scene.layer_optics(self.frequency, values, beam_zenith=values.get("incidence"))
+
     def output_vector(self, layers: LayerOptics, values: Values) -> Array:
         """Return the result of `simulate` from optical properties that are already computed."""
         output = self.observables(layers, values)[self.quantity]

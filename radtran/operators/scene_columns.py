@@ -42,7 +42,14 @@ class SceneContents(NamedTuple):
     parameters: Mapping[str, xr.DataArray]  # of all the parts, named like "rain.content"
     description: str  # the scene as it prints
 
-    def layer_optics(self, frequency: Array, values: Values, orders: int = 0) -> LayerOptics:
+    @property
+    def is_oriented(self) -> bool:
+        """Whether the optics of any species depend on direction or polarisation."""
+        return any(getattr(species, "is_oriented", False) for species in self.species.values())
+
+    def layer_optics(
+        self, frequency: Array, values: Values, orders: int = 0, *, beam_zenith: Array | None = None
+    ) -> LayerOptics:
         """Sum the optical properties of gas, melting layer and species in a block of columns.
 
         Parameters
@@ -53,6 +60,8 @@ class SceneContents(NamedTuple):
             The block's values of `parameters`.
         orders : int
             The number of terms of the phase matrix that the solver needs.
+        beam_zenith : numpy.ndarray, optional
+            For a radar, the angle of its beam from the vertical in degrees, (column,).
 
         Returns
         -------
@@ -79,7 +88,9 @@ class SceneContents(NamedTuple):
                 (species, refinement.split(species_values))
                 for species, species_values in constituents
             ]
-        optics = self._gas_optics(frequency, air, orders)
+        layers, columns = air.temperature.shape
+        optics = Optics(frequency, layers, columns, orders, beam_zenith=beam_zenith)
+        self._fill_gas_absorption(optics, air)
         if self.melting_layer is not None:
             constituents = self.melting_layer.melt(
                 optics, air, cut_heights[-1], melting_values, constituents
@@ -99,13 +110,11 @@ class SceneContents(NamedTuple):
             attrs["comment"] = "\n".join(self.atmosphere.notes)
         return attrs
 
-    def _gas_optics(self, frequency: Array, air: Air, orders: int) -> Optics:
-        """Return new optics that hold the gaseous absorption alone."""
-        layers, columns = air.temperature.shape
-        optics = Optics(frequency, layers, columns, orders)
+    def _fill_gas_absorption(self, optics: Optics, air: Air) -> None:
+        """Write the gaseous absorption into optics that hold nothing yet."""
         if (gas := self.atmosphere.gas) is not None:
+            frequency = optics.frequency
             state = air.temperature.ravel(), air.pressure.ravel(), air.vapor_density.ravel()
             absorption_table.fill_absorption(
                 optics.sums[ABSORPTION].reshape(frequency.size, -1), gas, frequency, *state
             )
-        return optics
