@@ -4,6 +4,7 @@ The modules, in reading order:
 
 - ``base``: what every model of a pure substance provides.
 - ``water``: liquid water.
+- ``turner16``, ``rosenkranz15``: liquid water, by models that were fitted to supercooled cloud too.
 - ``ice``: pure ice.
 - ``mixing``: the rules for the effective permittivity of mixtures, such as ice and air.
 """

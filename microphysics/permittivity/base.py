@@ -5,8 +5,15 @@ import abc
 import xarray as xr
 
 from radtran import Part
-from radtran.core import AIR_TEMPERATURE, FREQUENCIES, Array, ComplexArray, Quantity
+from radtran.core import AIR_TEMPERATURE, FREEZING, FREQUENCIES, Array, ComplexArray, Quantity
 from radtran.numerics import elementwise
+
+COLDEST_WATER = FREEZING - 45
+"""The temperature in K at which the models of supercooled water are held in colder air.
+
+Their fits have singularities further down. It is one node of the scattering tables below −40 °C,
+where droplets freeze, so that cubic interpolation down to −40 °C does not meet the kink.
+"""
 
 
 class PermittivityModel(Part, abc.ABC):
@@ -46,6 +53,14 @@ class PermittivityModel(Part, abc.ABC):
             The complex permittivity ε′ + iε″ with ε″ > 0, in the broadcast shape of both arguments.
         """
 
+    def check_validity(self, frequency: Array, temperature: Array) -> None:
+        """Warn if any pair of a frequency in GHz and a temperature in K leaves the model's range.
+
+        The two broadcast. Unlike those of `evaluate`, they are conditions that really occur.
+
+        :meta private:
+        """
+
     def __call__(self, frequency: Quantity, temperature: Quantity) -> xr.DataArray:
         """Compute the complex relative permittivity.
 
@@ -61,8 +76,13 @@ class PermittivityModel(Part, abc.ABC):
         xarray.DataArray
             The permittivity ε′ + iε″, on the dimensions of the arguments, broadcast by name.
         """
+
+        def evaluate_checked(frequency: Array, temperature: Array) -> ComplexArray:
+            self.check_validity(frequency, temperature)
+            return self.evaluate(frequency, temperature)
+
         return elementwise(
-            self.evaluate,
+            evaluate_checked,
             "permittivity",
             "1",
             frequency=FREQUENCIES.take(frequency, "frequency"),
