@@ -1,5 +1,6 @@
 """The bulk quantities and optics of a species as labelled arrays, without a scene."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import SimpleNamespace
@@ -12,13 +13,25 @@ from microphysics.bulk_optics.population import Population
 from microphysics.bulk_quantities import ParticleEnsemble
 from microphysics.mass_spectrum import untruncated
 from microphysics.measures import AIR_DENSITY
+from microphysics.particles.scattering import RadarCrossSections
+from microphysics.polarimetry import POLARIMETRIC_ATTRIBUTES, polarimetric_variables
 from microphysics.psd.normalized_gamma import normalized_intercept
 from radtran import Measure, Optics
-from radtran.core import AIR_TEMPERATURE, FREQUENCIES, Array, Quantity, require_choice, to_decibels
+from radtran.core import (
+    AIR_TEMPERATURE,
+    FREQUENCIES,
+    INCIDENCE,
+    K_SQUARED,
+    Array,
+    Quantity,
+    require_choice,
+    to_decibels,
+)
 from radtran.numerics import Values, elementwise_set
 from radtran.orientation import directional_basis, scaling_taper
 
-_INCIDENCE = Measure("degree", 0, 90)
+_INCIDENCE = dataclasses.replace(INCIDENCE, high=90)
+_ELEVATION = Measure("degree", -90, 90, hint="It is the angle above the horizontal.")
 
 
 class BulkDiagnostics:
@@ -110,7 +123,16 @@ class BulkDiagnostics:
         self, frequency: Quantity, elevation: Quantity, k_squared: Quantity
     ) -> xr.Dataset:
         """Return Zh, Zdr, Kdp, Ah, Av, ρhv and δ."""
-        raise NotImplementedError
+        variables = self._evaluate(
+            _polarimetry,
+            {name: attrs["units"] for name, attrs in POLARIMETRIC_ATTRIBUTES.items()},
+            frequency=FREQUENCIES.take(frequency, "frequency"),
+            elevation=_ELEVATION.take(elevation, "elevation"),
+            k_squared=K_SQUARED.take(k_squared, "k_squared"),
+        )
+        for name, attrs in POLARIMETRIC_ATTRIBUTES.items():
+            variables[name].attrs.update(attrs)
+        return variables
 
     def _evaluate(
         self,
@@ -159,3 +181,27 @@ def _bulk_optics(ensemble: ParticleEnsemble, content: Array, polarization: str) 
     albedo = scattering / np.where(extinction > 0, extinction, 1)
     asymmetry = scattering_times_asymmetry / np.where(scattering > 0, scattering, 1)
     return [extinction, albedo, asymmetry, backscatter]
+
+
+def _polarimetry(ensemble: ParticleEnsemble, content: Array) -> list[Array]:
+    values = ensemble.values
+    zenith = 90 - abs(values["elevation"])  # particles look the same from above as from below
+    sums = np.zeros((len(RadarCrossSections._fields), content.size))
+    for frequency, population in _populations(ensemble, content):
+        sums += np.reshape(lookup.radar_coefficients(population, frequency, zenith), sums.shape)
+    radar = RadarCrossSections(*sums)
+    if (ratio := values.get("polarization_ratio")) is not None:
+        radar = radar._replace(
+            extinction_h=_scaled_extinction(radar.extinction_h, ratio, zenith),
+            extinction_v=_scaled_extinction(radar.extinction_v, 1 / ratio, zenith),
+        )
+    return polarimetric_variables(radar, values["frequency"], values["k_squared"])
+
+
+def _scaled_extinction(extinction: Array, ratio: Array, zenith: Array) -> Array:
+    """Scale one polarisation's extinction as a scene's radar does, by its ratio to the other."""
+    unscaled = Optics(np.zeros(1), 1, extinction.size, beam_zenith=zenith)
+    unscaled.add(extinction)
+    scaled = unscaled.empty_like()
+    scaled.add_scaled(unscaled, ratio)
+    return scaled.extinction.ravel()

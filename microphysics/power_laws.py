@@ -1,4 +1,4 @@
-"""The k–Z, R–Z, R–k and W–Z power laws of radar meteorology, and their fit to Mie theory.
+"""The k–Z, R–Z, R–k and W–Z power laws of radar meteorology, and their fit to a species.
 
 In all of them Z is the equivalent reflectivity factor in mm⁶ m⁻³, k the one-way specific
 attenuation in dB km⁻¹, R the rain rate in mm h⁻¹, W the water content in g m⁻³, and N0* the
@@ -169,7 +169,7 @@ def fit_power_laws(
     air_density: Quantity = SEA_LEVEL_AIR,
     normalized: bool = True,
 ) -> FittedPowerLaws:
-    r"""Fit the k–Z, R–Z, R–k and W–Z power laws to Mie theory, by least squares in logarithms.
+    r"""Fit the k–Z, R–Z, R–k and W–Z power laws to a species, by least squares in logarithms.
 
     Each law has the normalised form of Viltard et al. (2006), Eqs. 3 to 5:
 
@@ -184,11 +184,13 @@ def fit_power_laws(
     particles : SizeDistribution or Hydrometeor
         The source of the samples. A drop size distribution (DSD) is taken as rain, with its water
         content swept from 1e-6 to 30 g m⁻³ unless the DSD fixes it, as measured spectra do. A
-        species is sampled at its own amounts. All dimensions are pooled into one fit.
+        species is sampled at its own amounts. All dimensions are pooled into one fit. The drops of
+        a DSD are spheres, and a species has its own ``particle``. Oriented ones, such as oblate
+        drops, are seen along the vertical, as by a spaceborne radar at nadir.
     frequency : quantity, optional
         The frequency of the radar; by default that of the TRMM PR.
     temperature : quantity, optional
-        The temperature of the particles.
+        The temperature of the particles and of the air.
     between : tuple of quantity, optional
         The range of Z whose samples are fitted. The true relations are not exact power laws, so the
         range matters.
@@ -230,9 +232,10 @@ def fit_power_laws(
     0.34
     """
     low, high = (float(_REFLECTIVITY_BOUND.take(bound, "between")) for bound in between)
-    species = _as_species(particles)
+    species = _as_species(particles, temperature)
     gigahertz = FREQUENCY.take(frequency, "frequency")
-    bulk, optics = species.bulk(air_density), species.optics(gigahertz, temperature, air_density)
+    bulk = species.bulk(air_density, temperature=temperature)
+    optics = species.optics(gigahertz, temperature, air_density)
     dielectric_factor = K_SQUARED.take(k_squared, "k_squared")
     quantities = {
         "Z": equivalent_reflectivity(optics.backscatter, float(gigahertz), dielectric_factor),
@@ -258,7 +261,7 @@ def fit_power_laws(
     )
 
 
-def _as_species(particles: Hydrometeor | SizeDistribution) -> Hydrometeor:
+def _as_species(particles: Hydrometeor | SizeDistribution, temperature: Quantity) -> Hydrometeor:
     """Return the species whose amounts are the samples of the fit."""
     if not isinstance(particles, SizeDistribution):
         require_kind("particles", particles, Hydrometeor, "NormalizedGamma(mu=3)")
@@ -266,7 +269,8 @@ def _as_species(particles: Hydrometeor | SizeDistribution) -> Hydrometeor:
     if particles.fixes_content:
         return Rain(psd=particles)
     rain = Rain(_CONTENT_SWEEP, psd=particles)
-    is_untruncated = rain.bulk().d0 <= rain.max_diameter / 2  # beyond it, truncation shapes the DSD
+    d0 = rain.bulk(temperature=temperature).d0
+    is_untruncated = d0 <= rain.max_diameter / 2  # beyond it, truncation shapes the DSD
     return Rain(
         _CONTENT_SWEEP.where(is_untruncated, 0).assign_attrs(_CONTENT_SWEEP.attrs), psd=particles
     )

@@ -8,6 +8,7 @@ from radtran.engine.blocks import Columns, Values, values_of_part
 from radtran.engine.elementwise import elementwise, elementwise_set
 from radtran.engine.interpolation import Axis, align_table, interpolate
 from radtran.engine.jit import EXP_TERMS_NINE_DIGITS, exp, inlined, kernel, unsigned_index
+from radtran.engine.node_weights import cubic_weights
 
 # What the other packages may import from here. Only the top-level names are public to users.
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Values",
     "align_table",
     "chunks",
+    "cubic_weights",
     "elementwise",
     "elementwise_set",
     "exp",

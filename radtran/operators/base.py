@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import xarray as xr
 
+from radtran.atmosphere.layers import Air
 from radtran.core.arrays import Array
 from radtran.core.user_warnings import each_warning_once
 from radtran.engine.blocks import BLOCK_CELLS, Columns, Values
@@ -94,6 +95,16 @@ class ObservationOperator(abc.ABC):
     def layer_optics(self, values: Values) -> LayerOptics:
         """Compute the optical properties of a block of columns at the operator's frequencies."""
         return self.scene.layer_optics(self.frequency, values, self.orders)
+
+    def path_optics(self, values: Values) -> tuple[Air, Array]:
+        """Compute the air and the `path_fields` of a block of the columns that a swath crosses."""
+        air, optics, _ = self.layer_optics(values)
+        return air, self.path_fields(optics, values)
+
+    @property
+    def path_memory_weight(self) -> int:
+        """About how many sets of optical properties `path_optics` takes, which sizes the tiles."""
+        return self.frequency.size * (1 + self.orders)
 
     def simulate_ensemble(
         self, values: Values, member_count: int, perturb: Callable[[Values, np.ndarray], Values]

@@ -22,7 +22,7 @@ from radtran.core.constants import DB_PER_NEPER, LIGHT_SPEED
 from radtran.engine.jit import inlined, kernel, unsigned_index
 
 
-def equivalent_reflectivity(backscatter: Any, frequency: float, k_squared: Any) -> Any:
+def equivalent_reflectivity(backscatter: Any, frequency: Any, k_squared: Any) -> Any:
     r"""Compute the equivalent reflectivity factor of Di Michele et al. (2003), Eq. 1.
 
     .. math:: Z_e = \frac{\lambda^4}{\pi^5 |K|^2} \int_0^\infty \sigma_b(D)\, N(D)\, dD
@@ -34,7 +34,7 @@ def equivalent_reflectivity(backscatter: Any, frequency: float, k_squared: Any) 
     ----------
     backscatter : array_like
         The integral, which is the backscattering cross-section per unit volume, in km⁻¹.
-    frequency : float
+    frequency : array_like
         The frequency in GHz.
     k_squared : array_like
         The dielectric factor :math:`|K|^2` by which the radar is calibrated.

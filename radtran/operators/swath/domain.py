@@ -56,7 +56,7 @@ class TiledDomain:
         parameters: Mapping[str, xr.DataArray],
     ) -> None:
         self._operator, (self._grid_dims, self.grid) = operator, scene_grid
-        self._memory_weight = operator.frequency.size * (1 + operator.orders)
+        self._memory_weight = operator.path_memory_weight
         self._columns = Columns(parameters, operator.scene.atmosphere.top_down, self._memory_weight)
         self.case_sizes = {
             dim: size
@@ -112,8 +112,7 @@ class TiledDomain:
         stores: list[Array] = []
         blocks: list[Values] = []
         for positions, values in self._complete_blocks(case, rows.ravel(), columns.ravel()):
-            air, optics, _ = self._operator.layer_optics(values)
-            fields = self._operator.path_fields(optics, values)
+            air, fields = self._operator.path_optics(values)
             profiles = air.height_edge.T, air.temperature_edge.T, fields.T
             stores = stores or [np.empty((rows.size, *array.shape[1:])) for array in profiles]
             for store, array in zip(stores, profiles, strict=True):

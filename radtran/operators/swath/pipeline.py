@@ -25,6 +25,7 @@ from radtran.operators.swath import (
     swath_dataset,
 )
 from radtran.operators.swath.domain import TiledDomain
+from radtran.operators.swath.oriented_radar import OrientedSwathOperator
 from radtran.operators.swath.overpass import SceneGrid
 from radtran.protocols import ActiveInstrument, PassiveInstrument
 from radtran.solvers.base import Solver
@@ -118,10 +119,11 @@ def _radar_swath(
     progress: str | None,
 ) -> xr.Dataset:
     """Take a geolocated radar through the remaining steps."""
-    operator = RadarOperator(scene, radar)
-
     # 2. Aim the rays, each of which is a bundle of paths that samples the antenna pattern.
     rays = SwathRays(swath, scene_grid.grid)
+    operator = RadarOperator(scene, radar)
+    if scene.is_oriented and rays.inside.any():
+        operator = OrientedSwathOperator(scene, radar, rays.cosine[rays.inside])
     if any(band.sensitivity.ndim for band in operator.bands):
         raise InputError(f"{radar.name}.sensitivity takes one value for a swath, not an array.")
     k_squared = {f"k_squared of {band.name}": band.k_squared for band in operator.bands}

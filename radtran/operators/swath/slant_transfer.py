@@ -41,7 +41,7 @@ def solve_lattices(
         for lattice in lattices
     ]
     all_cells = np.unique(np.concatenate([lattice.cells for lattice in lattices]))
-    block_size = max(32, _PATHS_PER_BLOCK // (1 + operator.orders))
+    block_size = max(32, _PATHS_PER_BLOCK * operator.frequency.size // operator.path_memory_weight)
 
     def solve_tile(tile: np.ndarray) -> None:
         paths = [_paths_in_cells(lattice, all_cells[tile], shape) for lattice in lattices]
