@@ -103,7 +103,7 @@ def test_the_correlation_of_one_shape_is_one_and_never_more(exponent, ratio, pha
     ],
 )
 def test_particles_without_orientation_are_alike_in_both_polarizations(species):
-    conditions = [2.8, 9.4] * u.GHz, "265 K"
+    conditions = [1, 9.4] * u.GHz, "265 K"
     radar, optics = species.polarimetry(*conditions), species.optics(*conditions)
     for name, expected in {"zdr": 0, "kdp": 0, "delta": 0, "rho_hv": 1, "av": radar.ah}.items():
         assert_allclose(radar[name], expected, atol=1e-12)
