@@ -24,6 +24,8 @@ from microphysics.mass_spectrum import (
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import sphere_volume
 from microphysics.particles.materials import WATER_DENSITY, SpeciesMaterial, solid_k_squared_ratio
+from microphysics.particles.sphere import Sphere
+from microphysics.particles.spheroid import Spheroid
 from microphysics.permittivity.mixing import ICE_DENSITY
 from microphysics.psd.base import SizeDistribution
 from radtran import InputError, ModelRangeWarning
@@ -96,14 +98,17 @@ class ParticleEnsemble:
         density = self.density if self.mass_law is None else self.mass_law.density(diameter)
         return density * sphere_volume(diameter / 1000)
 
+    def particle_speed(self, diameter: Array, air_density: Array) -> Array:
+        """Return the fall speed in m s⁻¹ of single particles, from arguments in mm and kg m⁻³."""
+        return self.fall_speed.speed_at(diameter, air_density, self.particle, self.values)
+
     def mass_weighted_mean(self, function: Callable[[Array], Array], content: Array) -> Array:
         """Return the mean over the mass of any function of the diameters (node, ...) in mm."""
         spectrum, law = self.spectrum(content), self.mass_law
+        ndim = max(self._cell_ndim, content.ndim)
         if law is None:
-            return mean_of(function, spectrum, self._cell_ndim)
-        weighted = mean_of(
-            lambda size: law.density(size) * function(size), spectrum, self._cell_ndim
-        )
+            return mean_of(function, spectrum, ndim)
+        weighted = mean_of(lambda size: law.density(size) * function(size), spectrum, ndim)
         return weighted / self.mean_density(spectrum)
 
     def content(self, air: AirDensities, where: np.ndarray | bool = True) -> Array:
@@ -141,30 +146,37 @@ class ParticleEnsemble:
         spectrum = self.spectrum(content)
         if isinstance(spectrum, MonodisperseSpectrum):
             raise InputError(NO_NUMBER_DENSITY)
-        mass_fraction = spectrum.mass_fraction_per_mm(diameter)
-        return 1000 * self._third_moment(content, spectrum) * mass_fraction / diameter**3
+        third_moment = self._third_moment(content, spectrum)
+
+        def evaluate_above(smallest: float) -> Array:
+            size = np.maximum(diameter, smallest)
+            return 1000 * third_moment * spectrum.mass_fraction_per_mm(size) / size**3
+
+        numbers = evaluate_above(1e-20)
+        if (diameter > 0).all():
+            return numbers
+        # Near zero N(D) is a power of D, so its limit there is infinite, zero or that constant.
+        nearer = evaluate_above(1e-50)
+        return np.select([nearer > 1.001 * numbers, nearer < numbers / 1.001], [np.inf, 0], numbers)
 
     def rate(self, content: Array, air_density: Array) -> Array:
         """Return the precipitation rate as liquid water in mm h⁻¹, for an air density in kg m⁻³."""
-        if self.mass_law is None:
+        if self.mass_law is None and not self.fall_speed.needs_particles:
             speed = self.fall_speed.mass_weighted_speed(self.spectrum(content), air_density)
         else:
-            speed = self.mass_weighted_mean(
-                lambda size: self.fall_speed.mass_weighted_speed(
-                    MonodisperseSpectrum(size), air_density
-                ),
-                content,
-            )
+            content, air_density = np.broadcast_arrays(content, air_density)
+            speed = self.mass_weighted_mean(lambda d: self.particle_speed(d, air_density), content)
         return 3.6 * content * speed
 
     def reflectivity(self, content: Array) -> Array:
         """Return the equivalent reflectivity factor in the Rayleigh limit, in mm⁶ m⁻³."""
         if self.mass_law is None:
             return self.material.k_squared_ratio(self.density) * self.moment(content, 6)
-        # Each particle counts as the sphere of solid ice that has its mass.
-        mean_mass = self.mass_weighted_mean(self.particle_mass, content)
-        sixth_moment = 1e15 * content * mean_mass * (6 / (math.pi * ICE_DENSITY)) ** 2
-        return solid_k_squared_ratio(self.material) * sixth_moment
+        return content / 1000 * self.mass_weighted_mean(self._reflectivity_per_mass, content)
+
+    def check_sizes(self, content: Array) -> None:
+        """Warn if the size distribution is used beyond its range, where there is `content`."""
+        self.psd.check_validity(self.label, content, self._psd_values())
 
     def population(
         self,
@@ -182,16 +194,18 @@ class ParticleEnsemble:
         is_present = layer_mean > _WARNING_CONTENT
         if (is_present & self.material.is_out_of_range(temperature)).any():
             warn(f"{self.label} {self.material.range_warning}", ModelRangeWarning)
+        self.check_sizes(layer_mean)
         self.particle.check_validity(self.label, spectrum, is_present, temperature, frequency)
         if (
             isinstance(spectrum, GammaSpectrum | GammaSumSpectrum)
             and spectrum.max_diameter < self.particle.largest_diameter
             and (is_present & (spectrum.d0 > spectrum.max_diameter / 2)).any()
         ):
+            remedy = "max_diameter or N0*" if "psd.n0" in self.values else "max_diameter"
             warn(
                 f"{self.label} has a D0 above half its max_diameter of "
                 f"{spectrum.max_diameter:g} mm, so the truncation of the size distribution affects "
-                "the result; raise max_diameter or N0*."
+                f"the result; raise {remedy}."
             )
         particle = self.particle, values_of_part(self.values, "particle")
         return Population(self.material, self.density, spectrum, layer_mean, temperature, *particle)
@@ -205,6 +219,26 @@ class ParticleEnsemble:
         if self.psd.needs_temperature:
             return {**values, "air_temperature": self.values["air_temperature"]}
         return values
+
+    def _reflectivity_per_mass(self, diameter: Array) -> Array:
+        """Return the Rayleigh reflectivity in mm⁶ per kg of particles that have their own mass.
+
+        Spheres and spheroids are a mixture of ice and air, as they are with one density. Any other
+        particle counts as the sphere of solid ice that has its mass.
+        """
+        mass = self.particle_mass(diameter)
+        if isinstance(self.particle, Sphere | Spheroid):
+            density = mass / sphere_volume(diameter / 1000)
+            factor = np.interp(density, *self._k_squared_over_density_squared)
+        else:
+            factor = solid_k_squared_ratio(self.material) / ICE_DENSITY**2
+        return factor * (6e9 / math.pi) ** 2 * mass
+
+    @cached_property
+    def _k_squared_over_density_squared(self) -> tuple[Array, Array]:
+        """Densities in kg m⁻³, and the dielectric factor over their square, which varies slowly."""
+        density = np.r_[0.01, self.material.density_nodes]
+        return density, self.material.k_squared_ratio(density) / density**2
 
     def _third_moment(self, content: Array, spectrum: MassSpectrum) -> Array:
         """Return ∫ D³ N(D) dD in mm³ m⁻³."""

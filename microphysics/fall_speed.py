@@ -2,16 +2,18 @@
 
 import abc
 import math
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 import xarray as xr
 
 from microphysics.mass_spectrum import MassSpectrum, MonodisperseSpectrum
 from microphysics.measures import AIR_DENSITY, DIAMETER, SEA_LEVEL_AIR
+from microphysics.particles.base import Particle
+from microphysics.particles.sphere import SPHERE
 from radtran import Measure, Parameter, Part
-from radtran.core import Array, Quantity
-from radtran.numerics import elementwise
+from radtran.core import AIR_TEMPERATURE, Array, Quantity
+from radtran.numerics import Values, elementwise_set
 
 _SEA_LEVEL_DENSITY = 1.204  # kg m-3
 _DENSITY_EXPONENT = Measure("1", 0, 1, "scalar")
@@ -55,6 +57,10 @@ class FallSpeed(Part, abc.ABC):
 
     Calling a law, as in ``law(diameter, air_density="1.204 kg/m^3")``, gives the speed in m s⁻¹.
 
+    See Also
+    --------
+    HeymsfieldWestbrook10 : The one law that is no such sum, but follows from mass and area.
+
     Examples
     --------
     >>> import rainscene as rs
@@ -88,6 +94,43 @@ class FallSpeed(Part, abc.ABC):
         """
         return False
 
+    @property
+    def needs_particles(self) -> bool:
+        """Whether the speed follows from the particles, and not from `sea_level_terms`.
+
+        If so, the class overrides `for_species`, `particles` and `speed_at`.
+
+        :meta private:
+        """
+        return False
+
+    def for_species(self, label: str, particle: Particle, density: xr.DataArray | None) -> Self:
+        """Return an equal law that, when it is called, takes the particles of a species.
+
+        `label` names the species, and `density` is None if it is liquid.
+
+        :meta private:
+        """
+        return self
+
+    def particles(self) -> tuple[Particle, dict[str, xr.DataArray]]:
+        """Return the particle that a call of the law applies to, and the arrays for `speed_at`.
+
+        :meta private:
+        """
+        return SPHERE, {}
+
+    def speed_at(
+        self, diameter: Array, air_density: Array, particle: Particle, values: Values
+    ) -> Array:
+        """Return the fall speed in m s⁻¹ of single particles, for diameters in mm.
+
+        `values` holds the parameters of their species, and ``air_temperature`` if that is known.
+
+        :meta private:
+        """
+        return self.mass_weighted_speed(MonodisperseSpectrum(diameter), air_density)
+
     def sea_level_speed(self, spectrum: MassSpectrum) -> Array:
         """Return the mass-weighted mean fall speed at sea level, in m s⁻¹.
 
@@ -111,7 +154,31 @@ class FallSpeed(Part, abc.ABC):
         """
         return self.sea_level_speed(spectrum) * self.air_density_correction(air_density)
 
-    def __call__(self, diameter: Quantity, air_density: Quantity = SEA_LEVEL_AIR) -> xr.DataArray:
+    def evaluate(
+        self, diameter: xr.DataArray, air_density: xr.DataArray, temperature: Quantity | None
+    ) -> xr.DataArray:
+        """Do the work of a call, for diameters in mm and air densities that have been checked.
+
+        :meta private:
+        """
+        particle, particle_arrays = self.particles()
+        arrays = {"diameter": diameter, "air_density": air_density}
+        if temperature is not None:
+            arrays["air_temperature"] = AIR_TEMPERATURE.take(temperature, "temperature")
+
+        def formula(values: Values) -> list[Array]:
+            return [self.speed_at(values["diameter"], values["air_density"], particle, values)]
+
+        speed = elementwise_set(formula, {"fall_speed": "m s-1"}, arrays | particle_arrays)
+        return speed["fall_speed"]
+
+    def __call__(
+        self,
+        diameter: Quantity,
+        air_density: Quantity = SEA_LEVEL_AIR,
+        *,
+        temperature: Quantity | None = None,
+    ) -> xr.DataArray:
         """Compute the terminal fall speed of single particles.
 
         Parameters
@@ -120,19 +187,17 @@ class FallSpeed(Part, abc.ABC):
             The diameter of the particles, such as "2 mm".
         air_density : quantity, optional
             The density of the air; by default that at sea level.
+        temperature : quantity, optional
+            The temperature of the air, for a law that depends on it.
 
         Returns
         -------
         xarray.DataArray
-            The speed in m s⁻¹, on the dimensions of the arguments, broadcast by name.
+            The speed in m s⁻¹, on the dimensions of the arguments, broadcast by name. A law that
+            takes the particles of its species has their dimensions too.
         """
-        return elementwise(
-            lambda size, air: self.mass_weighted_speed(MonodisperseSpectrum(size), air),
-            "fall_speed",
-            "m s-1",
-            diameter=DIAMETER.take(diameter, "diameter"),
-            air_density=AIR_DENSITY.take(air_density, "air_density"),
-        )
+        sizes = DIAMETER.take(diameter, "diameter")
+        return self.evaluate(sizes, AIR_DENSITY.take(air_density, "air_density"), temperature)
 
 
 class Atlas73(FallSpeed):

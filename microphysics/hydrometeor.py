@@ -117,6 +117,10 @@ class Hydrometeor(Part, abc.ABC):
             self._confirmed_profiles(arrays)
             | absent_particles.checked_where_present(label, arrays, measures)
         )
+        if self.fall_speed.needs_particles:
+            density = self.parameters().get("density")
+            law = self.fall_speed.for_species(label, self.particle or SPHERE, density)
+            self.set_field("fall_speed", law)
         bottom, top = self.bottom, self.top
         if bottom is None or top is None or is_lazy(bottom, top):
             return
@@ -215,7 +219,7 @@ class Hydrometeor(Part, abc.ABC):
         Parameters
         ----------
         diameter : quantity
-            The diameters D, above zero. A plain array becomes the dimension ``diameter``.
+            The diameters D. A plain array becomes the dimension ``diameter``.
         air_density : quantity, optional
             The density of the air, which matters if the amount is a rate or a mixing ratio.
         temperature : quantity, optional

@@ -150,6 +150,12 @@ class SizeDistribution(Part, abc.ABC):
         spectrum = untruncated(self.mass_spectrum(content, density, values, math.inf))
         return content * law.mean_density(spectrum, content.ndim) / WATER_DENSITY
 
+    def check_validity(self, label: str, content: Array, values: Values) -> None:
+        """Warn if the cells that hold a water content (g m⁻³) leave the distribution's range.
+
+        :meta private:
+        """
+
     def check_species(self, label: str, arrays: Mapping[str, xr.DataArray]) -> None:
         """Warn if the density among a species' parameters seems to vary with size.
 

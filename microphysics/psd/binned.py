@@ -121,6 +121,7 @@ class Binned(SizeDistribution):
         interval: Quantity,
         fall_speed: FallSpeed = _RAINDROP_SPEED,
         air_density: Quantity = SEA_LEVEL_AIR,
+        temperature: Quantity | None = None,
     ) -> Self:
         r"""Build the distribution from the drop counts of a disdrometer.
 
@@ -142,9 +143,12 @@ class Binned(SizeDistribution):
         interval : quantity
             The sampling interval, such as "1 min".
         fall_speed : FallSpeed, optional
-            The law of the particles' fall speed; by default that of raindrops.
+            The law of the particles' fall speed; by default that of raindrops. For snow, it may be
+            the ``fall_speed`` of a species, or `HeymsfieldWestbrook10` with a mass and an area.
         air_density : quantity, optional
             The density of the air at the sensor; by default that at sea level.
+        temperature : quantity, optional
+            The temperature of the air, for a fall speed that depends on it.
 
         Returns
         -------
@@ -169,14 +173,14 @@ class Binned(SizeDistribution):
         }
         Layout(inputs)
         center = (lower + upper) / 2
-        speed = center.copy(data=fall_speed.sea_level_speed(MonodisperseSpectrum(center.values)))
+        speed = fall_speed.evaluate(center, inputs["air_density"], temperature)
+        Layout(inputs | {"fall_speed": speed})
         if (is_suspended := (speed == 0) & (inputs["counts"] > 0)).any():
             raise InputError(
                 f"counts has drops of {float(center.where(is_suspended).min()):g} mm, which "
                 f"{fall_speed!r} does not let fall; leave out that bin or give another fall_speed."
             )
-        speed = speed.where(speed > 0, 1) * fall_speed.air_density_correction(inputs["air_density"])
-        sample_volume = inputs["area"] * inputs["interval"] * speed
+        sample_volume = inputs["area"] * inputs["interval"] * speed.where(speed != 0, 1)
         binned = cls((inputs["counts"] / sample_volume).assign_attrs(units="m-3"), lower, upper)
         binned.__dict__["_limit_dims"] = limit_dims
         return binned
@@ -287,6 +291,10 @@ class Binned(SizeDistribution):
         The fit matches the third, fourth and sixth moments, so it keeps the water content and the
         reflectivity factor. Spectra on layers share one μ in each column, which is the
         mass-weighted mean of theirs.
+
+        Particles of mass a Dᵇ have a content in proportion to the moment of order b, and a
+        reflectivity factor to that of order 2b. For snow, with b near 2, the fit therefore keeps
+        the reflectivity closely, and the content less so.
 
         Returns
         -------

@@ -35,7 +35,7 @@ from radtran.core.checks import (
     require_kind,
     require_optional,
 )
-from radtran.core.constants import DB_PER_NEPER, FREEZING, LIGHT_SPEED
+from radtran.core.constants import DB_PER_NEPER, FREEZING, GRAVITY, LIGHT_SPEED
 from radtran.core.context import set_temporarily
 from radtran.core.deprecation import superseded_by
 from radtran.core.exceptions import (
@@ -109,6 +109,7 @@ __all__ = [
     "DB_PER_NEPER",
     "FREEZING",
     "FREQUENCIES",
+    "GRAVITY",
     "FREQUENCY",
     "HEIGHT",
     "INCIDENCE",
