@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radtran.core.arrays import Array
-from radtran.orientation import ORIENTATION_TERMS, scaling_taper
+from radtran.orientation import ORIENTATION_TERMS, OrientationTerms, scaling_taper
 from radtran.phase import henyey_greenstein
 
 # What the other packages may import from here. Only the top-level names are public to users.
@@ -175,6 +175,30 @@ class Optics:
         self.scaled.sums += scaling * species.sums
         self.phase += species.phase
         self.scaled.phase += scaling[..., np.newaxis, np.newaxis] * species.phase
+
+    def subtract(self, other: "Optics") -> None:
+        """Take away in place the coefficients of like optics, which have no phase matrix.
+
+        :meta private:
+        """
+        self.sums -= other.sums
+        if other.directional is not None:
+            self.directional_rows()[:] -= other.directional_rows()
+        if other.scaled is not None:
+            self.scaled = self.scaled or self.empty_like()
+            self.scaled.subtract(other.scaled)
+
+    def orientation_terms(self, index: int) -> OrientationTerms:
+        """Return views of the terms of orientation at the frequency with this `index`.
+
+        :meta private:
+        """
+        return OrientationTerms(
+            None if self.directional is None else self.directional[:, :, :, index],
+            None if self.coupling is None else self.coupling[:, :, index],
+            None if self.scaled is None else self.scaled.sums[:BACKSCATTER, index],
+            None if self.scaled is None else self.scaled.phase[index],
+        )
 
     @property
     def extinction(self) -> Array:

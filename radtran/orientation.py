@@ -28,6 +28,8 @@ l′ is beyond the last order.
 1 + a for H, and solve for the two polarisations apart.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from radtran.core.arrays import Array
@@ -41,6 +43,39 @@ ORIENTATION_TERMS = 4
 
 # GMI's high frequencies, to which the scaling was fitted, view the Earth at this angle or more.
 _FULL_SCALING_ANGLE = np.radians(49)
+
+
+class OrientationTerms(NamedTuple):
+    """What orientation adds to the optics of some columns at one frequency, in km⁻¹.
+
+    The quantities are the coefficients of absorption and of scattering, and the latter times the
+    asymmetry parameter. A field is None if no species has such terms.
+    """
+
+    directional: Array | None = None  # (quantity, I or Q, term, layer, column)
+    coupling: Array | None = None  # (layer, column, order, term, I or Q, I or Q)
+    scaled: Array | None = None  # (quantity, layer, column): the sum of a times each species' own
+    scaled_phase: Array | None = None  # (layer, column, order, 3), likewise
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the optics are the same in every direction and polarisation."""
+        return self.directional is None and self.scaled is None
+
+    def scaling_change(self, cosine: Array) -> Array:
+        """Return what the scaling adds to the quantities for H, and takes from them for V."""
+        assert self.scaled is not None
+        return scaling_taper(cosine) * self.scaled
+
+    def directional_change(self, cosine: Array) -> Array:
+        """Return what the directional terms add along a line of sight, (V or H, quantity, ...)."""
+        assert self.directional is not None
+        basis = directional_basis(cosine)[0]
+        i, q = (
+            sum(self.directional[:, stokes, n] * basis[stokes, n] for n in range(ORIENTATION_TERMS))
+            for stokes in range(2)
+        )
+        return np.stack([i + q, i - q])
 
 
 def directional_basis(cosine: Array) -> Array:

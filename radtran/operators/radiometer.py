@@ -13,8 +13,10 @@ from radtran.engine.blocks import Columns, Values, values_of_part
 from radtran.geometry.slant_paths import SlantColumns
 from radtran.operators import conditions, labels
 from radtran.operators.base import ObservationOperator, ObservationVector
+from radtran.operators.radiometer_fields import RadiometerFields
 from radtran.operators.scene_columns import LayerOptics, SceneContents
 from radtran.optics import ABSORPTION, SCATTERING, SCATTERING_ASYMMETRY, Optics
+from radtran.orientation import OrientationTerms
 from radtran.protocols import (
     AngleLimitedSurface,
     ChannelSpec,
@@ -26,6 +28,7 @@ from radtran.solvers import planck
 from radtran.solvers.base import Medium, Solver
 from radtran.solvers.eddington import Eddington
 from radtran.solvers.eddington.jacobian import EddingtonJacobian
+from radtran.solvers.oriented import oriented_radiances, oriented_slant_radiances
 
 EMISSIVITY_OFFSET = "added emissivity"
 """The name, among a surface's values, of an amount that sensitivity studies add to emissivity."""
@@ -62,7 +65,8 @@ class RadiometerOperator(ObservationOperator):
         )
         self.frequency, self.orders = _distinct_frequencies(channels), solver.orders
         self.output_count = len(channels)
-        self.memory_weight = self.frequency.size * (1 + self.orders)
+        self._fields = RadiometerFields.of_scene(scene, self.orders)
+        self.memory_weight = self.frequency.size * self._fields.size // 3
         is_seen = looking == "down"
         self._angle_limited_surface = (
             scene.surface if is_seen and isinstance(scene.surface, AngleLimitedSurface) else None
@@ -79,7 +83,8 @@ class RadiometerOperator(ObservationOperator):
         layers, tb = self.layer_optics(values), {}
         for angle, f in self.angles_and_frequencies:
             medium, cosine = self.medium(f, layers, values), self.view_cosine(angle, values)
-            radiances = self.solver.radiances(medium, cosine, self.looking)
+            terms = self.orientation_terms(f, layers.optics)
+            radiances = oriented_radiances(self.solver, medium, terms, cosine, self.looking)
             tb[angle, f] = planck.brightness_temperature(f, radiances)
         return self.to_channels(tb)
 
@@ -98,17 +103,17 @@ class RadiometerOperator(ObservationOperator):
             self._angle_limited_surface.check_incidence(cosine, values_of_part(values, "surface"))
 
     def path_fields(self, optics: Optics, values: Values) -> Array:
-        """Return, for each frequency, the first three rows of `Optics.sums` and `Optics.phase`."""
-        cell_shape = optics.sums.shape[2:]
-        rows = optics.sums[:3].swapaxes(0, 1)
-        if optics.orders:
-            phase = optics.phase.reshape(optics.frequency.size, *cell_shape, -1)
-            rows = np.concatenate([rows, phase.transpose(0, 3, 1, 2)], axis=1)
-        return rows.reshape(-1, *cell_shape)
+        """Return the `RadiometerFields` of one frequency after another."""
+        return self._fields.pack(optics)
+
+    @property
+    def path_memory_weight(self) -> int:
+        """The number of `path_fields`, in threes."""
+        return self.memory_weight
 
     def path_field_indices(self, channels: Sequence[ChannelSpec]) -> np.ndarray:
         """Return the positions in `path_fields` of the fields that some of the channels need."""
-        per_frequency = 3 * (1 + self.orders)
+        per_frequency = self._fields.size
         offsets = np.searchsorted(self.frequency, _distinct_frequencies(channels)) * per_frequency
         return np.add.outer(offsets, np.arange(per_frequency)).ravel()
 
@@ -140,20 +145,20 @@ class RadiometerOperator(ObservationOperator):
             The brightness temperatures in K, (path, channel).
         """
         self._check_incidence(cosine, values)
-        per_frequency = 3 * (1 + self.orders)
+        per_frequency = self._fields.size
         thickness = np.diff(direct.height_edge, axis=0) / 1000
 
-        def medium_along(paths: SlantColumns, k: int, f: float) -> Medium:
+        def medium_along(paths: SlantColumns, k: int, f: float) -> tuple[Medium, OrientationTerms]:
             rows = paths.fields[k * per_frequency : (k + 1) * per_frequency]
-            phase = rows[3:].transpose(1, 2, 0).reshape(*thickness.shape, self.orders, 3)
-            return _build_medium(
-                self.scene.surface, f, rows, phase, thickness, paths.temperature_edge, values
-            )
+            sums, phase, terms = self._fields.unpack(rows)
+            profiles = sums, phase, thickness, paths.temperature_edge
+            return _build_medium(self.scene.surface, f, *profiles, values), terms
 
         tb = {}
         for k, f in enumerate(_distinct_frequencies(channels)):
             media = medium_along(direct, k, f), medium_along(reflected, k, f)
-            tb[f] = planck.brightness_temperature(f, self.solver.slant_radiances(*media, cosine))
+            radiances = oriented_slant_radiances(self.solver, *media, cosine)
+            tb[f] = planck.brightness_temperature(f, radiances)
         return np.transpose([_sideband_mean(channel, tb) for channel in channels])
 
     def medium(self, frequency: float, layers: LayerOptics, values: Values) -> Medium:
@@ -161,6 +166,10 @@ class RadiometerOperator(ObservationOperator):
         k, (air, optics, _) = np.searchsorted(self.frequency, frequency), layers
         profiles = optics.sums[:, k], optics.phase[k], air.thickness, air.temperature_edge
         return _build_medium(self.scene.surface, frequency, *profiles, values)
+
+    def orientation_terms(self, frequency: float, optics: Optics) -> OrientationTerms:
+        """Return the terms of orientation at one of the frequencies."""
+        return optics.orientation_terms(int(np.searchsorted(self.frequency, frequency)))
 
     def to_channels(self, solutions: Mapping[tuple[str, float], Array]) -> Array:
         """Turn arrays (V or H, ...), one for each angle and frequency, into (channel, ...)."""

@@ -8,7 +8,9 @@ In reading order:
 - `eddington`: Eddington's second approximation, and its adjoint.
 - `multistream`: the polarised discrete-stream solver, which adds layers together.
 - `doubling`: the reflection, transmission and emission of one of its layers.
-- `small_matrices`: the matrix algebra of those two.
+- `oriented_layer`: the same for a layer of oriented particles.
+- `small_matrices`: the matrix algebra of those three.
+- `oriented`: how any solver takes oriented particles and Barlakas's scaling.
 - `radar_equation`: the attenuation of a radar's echo along its beam.
 """
 

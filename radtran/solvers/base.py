@@ -80,7 +80,8 @@ class Solver(Part, abc.ABC):
 
     The scene calls the solver for each frequency, incidence angle and block of columns, and
     converts the radiances to brightness temperatures. Blocks may run on several threads at once,
-    so a solver must keep no state between calls.
+    so a solver must keep no state between calls. If particles are oriented, it is called twice,
+    with the coefficients that V and that H meet along the line of sight.
 
     See Also
     --------
@@ -156,10 +157,18 @@ class Solver(Part, abc.ABC):
         numpy.ndarray
             V and H radiance at the top of the atmosphere, in K, of shape (2, column).
         """
-        transmittance = np.exp(-sum(direct.optical_depth) / cosine)
-        sky_weight = transmittance * (1 - direct.emissivities(cosine[np.newaxis])[:, 0])
         sky_change = self.radiances(reflected, cosine, "up") - self.radiances(direct, cosine, "up")
-        return self.radiances(direct, cosine, "down") + sky_weight * sky_change
+        upwelling = self.radiances(direct, cosine, "down")
+        return correct_for_reflected_path(upwelling, sky_change, direct, cosine)
+
+
+def correct_for_reflected_path(
+    upwelling: Array, sky_change: Array, direct: Medium, cosine: Array
+) -> Array:
+    """Add to the radiances (2, column) what a specular surface reflects of a change in the sky."""
+    transmittance = np.exp(-sum(direct.optical_depth) / cosine)
+    sky_weight = transmittance * (1 - direct.emissivities(cosine[np.newaxis])[:, 0])
+    return upwelling + sky_weight * sky_change
 
 
 @functools.cache

@@ -28,10 +28,21 @@ import math
 import numpy as np
 
 from radtran.core.arrays import Array
-from radtran.engine.jit import kernel
+from radtran.engine.jit import inlined, kernel
 from radtran.solvers.small_matrices import matmul, matvec, shifted_inverse
 
 _MAX_PADE_ARGUMENT = 2.5  # √X up to which the Padé approximant is good to 1e-6
+MIN_COALBEDO = 1e-10  # the lower bound of 1 − ω
+
+
+@inlined
+def forward_peak_fraction(phase: Array) -> float:
+    r"""Return the fraction of the scattering that delta-M takes as unscattered.
+
+    It is :math:`f = \alpha_{1,L} / (2 L + 1)` for the last order *L* of a series (order, 3).
+    """
+    last = len(phase) - 1
+    return min(max(phase[last, 0] / phase[0, 0] / (2 * last + 1), 0.0), 1 - 1e-9)
 
 
 @kernel
@@ -44,21 +55,6 @@ def layer_response(
     basis: Array,
 ) -> tuple[Array, Array, Array, Array]:
     r"""Compute the reflection and transmission matrices and the source vectors of one layer.
-
-    Each doubling of the sublayer follows from tanh 2x = 2 tanh x / (1 + tanh² x):
-
-    .. math::
-
-        Y \leftarrow 2 Y (1 + Z Y)^{-1}, \qquad Z \leftarrow 2 (1 + Z Y)^{-1} Z, \qquad
-        G \leftarrow (1 + Z Y)^{-1} G.
-
-    For the whole layer, with :math:`\mathbf{1}` a vector of ones,
-
-    .. math::
-
-        R = (1 + Y)^{-1} - (1 + Z)^{-1}, \qquad T = (1 + Y)^{-1} + (1 + Z)^{-1} - 1,
-
-        s_0 = 2 \, [1 - (1 + Y)^{-1}] \mathbf{1}, \qquad s_1 = 2 \, (1 + Z)^{-1} (1 - G) \mathbf{1}.
 
     Parameters
     ----------
@@ -81,11 +77,39 @@ def layer_response(
         :math:`s_1`, the radiance (stream,) that a face emits if *B* is 1 there, and falls linearly
         to −1 at the other.
     """
-    doublings = max(0, math.ceil(math.log2(optical_depth / 2 / cosine.min() / _MAX_PADE_ARGUMENT)))
+    doublings = doubling_count(optical_depth / 2 / cosine.min())
     half_depth = optical_depth / 2 * 0.5**doublings
     even = _transfer_matrix(0, half_depth, albedo, phase_series, cosine, weight, basis)
     odd = _transfer_matrix(1, half_depth, albedo, phase_series, cosine, weight, basis)
-    g, ones = _tanh_over_root(matmul(odd, even)), np.ones(cosine.size)
+    return doubled_response(even, odd, doublings)
+
+
+@inlined
+def doubling_count(slant_half_depth: float) -> int:
+    """Return how often a layer is halved for the Padé approximant, given its largest h/μ."""
+    return max(0, math.ceil(math.log2(slant_half_depth / _MAX_PADE_ARGUMENT)))
+
+
+@kernel
+def doubled_response(even: Array, odd: Array, doublings: int) -> tuple[Array, Array, Array, Array]:
+    r"""Return the results of `layer_response` from :math:`h M_e` and :math:`h M_o` of a sublayer.
+
+    Each doubling of the sublayer follows from tanh 2x = 2 tanh x / (1 + tanh² x):
+
+    .. math::
+
+        Y \leftarrow 2 Y (1 + Z Y)^{-1}, \qquad Z \leftarrow 2 (1 + Z Y)^{-1} Z, \qquad
+        G \leftarrow (1 + Z Y)^{-1} G.
+
+    For the whole layer, with :math:`\mathbf{1}` a vector of ones,
+
+    .. math::
+
+        R = (1 + Y)^{-1} - (1 + Z)^{-1}, \qquad T = (1 + Y)^{-1} + (1 + Z)^{-1} - 1,
+
+        s_0 = 2 \, [1 - (1 + Y)^{-1}] \mathbf{1}, \qquad s_1 = 2 \, (1 + Z)^{-1} (1 - G) \mathbf{1}.
+    """
+    g, ones = _tanh_over_root(matmul(odd, even)), np.ones(len(even))
     admittance, impedance, g_ones = matmul(even, g), matmul(g, odd), matvec(g, ones)
     for _ in range(doublings):
         factor = shifted_inverse(matmul(impedance, admittance), 0.5, 0.5)
@@ -95,7 +119,7 @@ def layer_response(
     symmetric = shifted_inverse(admittance, 1.0, 1.0)
     antisymmetric = shifted_inverse(impedance, 1.0, 1.0)
     reflection_matrix, transmission_matrix = symmetric - antisymmetric, symmetric + antisymmetric
-    for i in range(cosine.size):
+    for i in range(len(even)):
         transmission_matrix[i, i] -= 1
     uniform_source = 2 * (1 - matvec(symmetric, ones))
     gradient_source = 2 * matvec(antisymmetric, 1 - g_ones)

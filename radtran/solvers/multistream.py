@@ -17,15 +17,21 @@ from radtran.core.arrays import Array
 from radtran.core.checks import require_choice
 from radtran.core.exceptions import InputError
 from radtran.engine.jit import kernel
+from radtran.orientation import OrientationTerms, directional_basis
 from radtran.phase import wigner_d
 from radtran.solvers import surface_reflection
 from radtran.solvers.base import Medium, Solver, gauss_streams
-from radtran.solvers.doubling import layer_response
+from radtran.solvers.doubling import MIN_COALBEDO, forward_peak_fraction, layer_response
+from radtran.solvers.oriented_layer import (
+    OrientedCells,
+    absorption_by_stream,
+    oriented_cells,
+    oriented_response,
+)
 from radtran.solvers.small_matrices import matmul, matvec, shifted_inverse
 
 _MAX_STREAMS = 32
 _MIN_SCATTERING_DEPTH = 1e-7  # weaker scattering changes Tb by under 1e-4 K, and is neglected
-_MIN_COALBEDO = 1e-10  # the lower bound of 1 − ω
 
 
 class Multistream(Solver):
@@ -34,7 +40,8 @@ class Multistream(Solver):
     The radiation is taken to be symmetric in azimuth. The line of sight is one more stream, of
     zero weight, so that any angle is as accurate as the streams are. The phase matrix is truncated
     at the order that the streams integrate exactly, and the rest is taken as unscattered
-    (Wiscombe's delta-M method).
+    (Wiscombe's delta-M method). For oriented particles, each stream and polarisation has its own
+    extinction and emission.
 
     Parameters
     ----------
@@ -80,6 +87,15 @@ class Multistream(Solver):
 
         :meta private:
         """
+        return self.oriented_radiances(medium, OrientationTerms(), cosine, looking)
+
+    def oriented_radiances(
+        self, medium: Medium, terms: OrientationTerms, cosine: Array, looking: str
+    ) -> Array:
+        """Compute the V and H radiances with the directional and coupling terms, if there are any.
+
+        :meta private:
+        """
         nodes, weights = gauss_streams(int(self.streams), self.quadrature)
         cosines = np.empty((nodes.size + 1, cosine.size))
         cosines[:-1], cosines[-1] = nodes[:, np.newaxis], cosine
@@ -88,6 +104,10 @@ class Multistream(Solver):
             medium.bistatic_reflectance(cosines), cosines, nodes
         )
         surface_matrix *= 1 - emissivity[..., np.newaxis]
+        oriented = None
+        if terms.directional is not None:
+            basis = np.moveaxis(directional_basis(cosines), (1, 2), (3, 4))
+            oriented = oriented_cells(medium, terms, _interleave_polarizations(basis))
         return _solve(
             medium.absorption * medium.thickness,
             medium.scattering * medium.thickness,
@@ -100,6 +120,7 @@ class Multistream(Solver):
             np.append(weights, 0).repeat(2),
             _wigner_basis(cosines, self.orders - 1),
             looking == "down",
+            oriented,
         )
 
 
@@ -128,6 +149,7 @@ def _solve(
     weight: Array,
     basis: Array,
     looking_down: bool,
+    oriented: OrientedCells | None,
 ) -> Array:
     r"""Add the layers toward the radiometer, and return its V and H radiances (2, column).
 
@@ -142,7 +164,7 @@ def _solve(
     from the surface for the first, and from the sky for the second.
     """
     layers, columns = absorption_depth.shape
-    radiances = np.empty((2, columns))
+    radiances, absorption = np.empty((2, columns)), np.empty(weight.size)
     for c in range(columns):
         from_sky = np.full(weight.size, sky_radiance[c])
         if looking_down:
@@ -152,23 +174,28 @@ def _solve(
         for step in range(layers):
             n = step if looking_down else layers - 1 - step
             planck_far, planck_near = planck[n + (not looking_down), c], planck[n + looking_down, c]
+            absorption.fill(absorption_depth[n, c])
+            if oriented is not None and oriented.index[n, c] >= 0:
+                absorption_by_stream(absorption, oriented, n, c)
             if scattering_depth[n, c] < _MIN_SCATTERING_DEPTH:
                 _add_absorbing_layer(
-                    reflection_matrix,
-                    source_vector,
-                    absorption_depth[n, c],
-                    cosine[c],
-                    planck_near,
-                    planck_far,
+                    reflection_matrix, source_vector, absorption, cosine[c], planck_near, planck_far
                 )
+                continue
+            if oriented is not None and oriented.index[n, c] >= 0:
+                layer = oriented_response(
+                    absorption, scattering_depth[n, c], phase[n, c],
+                    oriented.coupling[oriented.index[n, c]], oriented.peak_series,
+                    cosine[c], weight, basis[c],
+                )  # fmt: skip
             else:
                 optical_depth, albedo, series = _delta_m(
                     absorption_depth[n, c], scattering_depth[n, c], phase[n, c]
                 )
                 layer = layer_response(optical_depth, albedo, series, cosine[c], weight, basis[c])
-                reflection_matrix, source_vector = _add_scattering_layer(
-                    reflection_matrix, source_vector, layer, planck_near, planck_far
-                )
+            reflection_matrix, source_vector = _add_scattering_layer(
+                reflection_matrix, source_vector, layer, planck_near, planck_far
+            )
         if looking_down:
             radiance = source_vector + matvec(reflection_matrix, from_sky)
         else:
@@ -188,24 +215,21 @@ def _delta_m(
 ) -> tuple[float, float, Array]:
     r"""Return the optical depth, single-scattering albedo and normalised series after delta-M.
 
-    The fraction of the scattering in the forward peak is :math:`f = \alpha_{1,L} / (2 L + 1)`, for
-    the last order *L*. With the optical depths of absorption and of scattering,
+    With the `forward_peak_fraction` *f*, and the optical depths of absorption and of scattering,
 
     .. math::
 
         \tau' = \tau_a + (1 - f) \tau_s, \qquad \omega' = (1 - f) \tau_s / \tau', \qquad
         \alpha_l' = \frac{\alpha_l - (2 l + 1) f}{1 - f}, \qquad \beta_l' = \frac{\beta_l}{1 - f}.
     """
-    last = len(phase) - 1
-    series = phase / phase[0, 0]
-    peak_fraction = min(max(series[last, 0] / (2 * last + 1), 0.0), 1 - 1e-9)
-    for order in range(last):
+    series, peak_fraction = phase / phase[0, 0], forward_peak_fraction(phase)
+    for order in range(len(phase) - 1):
         series[order, 0] -= peak_fraction * (2 * order + 1)
         series[order, 1] -= peak_fraction * (2 * order + 1)
     optical_depth = absorption_depth + scattering_depth * (1 - peak_fraction)
     return (
         optical_depth,
-        min(scattering_depth * (1 - peak_fraction) / optical_depth, 1 - _MIN_COALBEDO),
+        min(scattering_depth * (1 - peak_fraction) / optical_depth, 1 - MIN_COALBEDO),
         series / (1 - peak_fraction),
     )
 
@@ -214,7 +238,7 @@ def _delta_m(
 def _add_absorbing_layer(
     reflection_matrix: Array,
     source_vector: Array,
-    optical_depth: float,
+    optical_depth: Array,
     cosine: Array,
     planck_near: float,
     planck_far: float,
@@ -229,21 +253,24 @@ def _add_absorbing_layer(
 
         s_{near} = B_{near} (1 - T) + (B_{far} - B_{near}) \, [(1 - T) \mu / \tau - T].
 
-    The near face is the one toward the radiometer, and the far face emits likewise.
+    The near face is the one toward the radiometer, and the far face emits likewise. Each stream has
+    its own vertical `optical_depth`.
     """
-    if optical_depth == 0:
+    if not optical_depth.any():
         return
     transmittance = np.empty_like(source_vector)
     source_near = np.empty_like(source_vector)
     source_far = np.empty_like(source_vector)
-    for i in range(0, source_vector.size, 2):
-        absorptance = -math.expm1(-optical_depth / cosine[i])
-        gradient_term = (planck_far - planck_near) * (
-            absorptance * cosine[i] / optical_depth - (1 - absorptance)
-        )
-        transmittance[i] = transmittance[i + 1] = 1 - absorptance
-        source_near[i] = source_near[i + 1] = planck_near * absorptance + gradient_term
-        source_far[i] = source_far[i + 1] = planck_far * absorptance - gradient_term
+    absorptance = gradient_term = 0.0
+    for i in range(source_vector.size):
+        if i % 2 == 0 or optical_depth[i] != optical_depth[i - 1]:  # else H is like V
+            absorptance = -math.expm1(-optical_depth[i] / cosine[i])
+            gradient_term = (planck_far - planck_near) * (
+                absorptance * cosine[i] / optical_depth[i] - (1 - absorptance)
+            )
+        transmittance[i] = 1 - absorptance
+        source_near[i] = planck_near * absorptance + gradient_term
+        source_far[i] = planck_far * absorptance - gradient_term
     reflected = matvec(reflection_matrix, source_far)
     for i in range(source_vector.size):
         source_vector[i] = source_near[i] + transmittance[i] * (source_vector[i] + reflected[i])
