@@ -1,11 +1,13 @@
 """The base class of the permittivity models of pure water and ice."""
 
 import abc
+from typing import ClassVar
 
+import numpy as np
 import xarray as xr
 
-from radtran import Part
-from radtran.core import AIR_TEMPERATURE, FREEZING, FREQUENCIES, Array, ComplexArray, Quantity
+from radtran import ModelRangeWarning, Part
+from radtran.core import AIR_TEMPERATURE, FREEZING, FREQUENCIES, Array, ComplexArray, Quantity, warn
 from radtran.numerics import elementwise
 
 COLDEST_WATER = FREEZING - 45
@@ -34,6 +36,12 @@ class PermittivityModel(Part, abc.ABC):
     (42.5+37.5j)
     """
 
+    range_warning: ClassVar[str] = ""
+    """The words that follow the model's name in the warning of `is_out_of_range`.
+
+    :meta private:
+    """
+
     @abc.abstractmethod
     def evaluate(self, frequency: Array, temperature: Array) -> ComplexArray:
         """Compute the complex relative permittivity from plain arrays.
@@ -53,13 +61,27 @@ class PermittivityModel(Part, abc.ABC):
             The complex permittivity ε′ + iε″ with ε″ > 0, in the broadcast shape of both arguments.
         """
 
-    def check_validity(self, frequency: Array, temperature: Array) -> None:
-        """Warn if any pair of a frequency in GHz and a temperature in K leaves the model's range.
+    def is_out_of_range(self, frequency: Array, temperature: Array) -> np.ndarray:
+        """Return where a frequency in GHz and a temperature in K leave the model's stated range.
 
-        The two broadcast. Unlike those of `evaluate`, they are conditions that really occur.
+        It is asked only of a model that has a `range_warning`.
 
         :meta private:
         """
+        raise NotImplementedError
+
+    def check_validity(self, frequency: Array, temperature: Array, is_present: np.ndarray) -> None:
+        """Warn if the cells that hold the substance leave the model's range at any frequency.
+
+        :meta private:
+        """
+        if self.range_warning and is_present.any():
+            extremes = np.array([temperature[is_present].min(), temperature[is_present].max()])
+            self._warn_if_out_of_range(frequency[:, np.newaxis], extremes)
+
+    def _warn_if_out_of_range(self, frequency: Array, temperature: Array) -> None:
+        if self.range_warning and self.is_out_of_range(frequency, temperature).any():
+            warn(f"{type(self).__name__} {self.range_warning}", ModelRangeWarning)
 
     def __call__(self, frequency: Quantity, temperature: Quantity) -> xr.DataArray:
         """Compute the complex relative permittivity.
@@ -78,7 +100,7 @@ class PermittivityModel(Part, abc.ABC):
         """
 
         def evaluate_checked(frequency: Array, temperature: Array) -> ComplexArray:
-            self.check_validity(frequency, temperature)
+            self._warn_if_out_of_range(frequency, temperature)
             return self.evaluate(frequency, temperature)
 
         return elementwise(

@@ -3,8 +3,7 @@
 import numpy as np
 
 from microphysics.permittivity.base import COLDEST_WATER, PermittivityModel
-from radtran import ModelRangeWarning
-from radtran.core import FREEZING, Array, ComplexArray, warn
+from radtran.core import FREEZING, Array, ComplexArray
 
 
 class Rosenkranz15(PermittivityModel):
@@ -39,6 +38,11 @@ class Rosenkranz15(PermittivityModel):
     (7.417+4.876j)
     """
 
+    range_warning = (
+        "is used outside 248 to 330 K, below 1 GHz, or for supercooled water above 220 GHz, where "
+        "its permittivity is an extrapolation; Turner16 reaches −40 °C, from 0.5 to 500 GHz."
+    )
+
     def evaluate(self, frequency: Array, temperature: Array) -> ComplexArray:
         """Compute the permittivity from the static term, the Debye term and the B band.
 
@@ -62,16 +66,10 @@ class Rosenkranz15(PermittivityModel):
         )
         return np.conj(static - debye + 4.008724 * np.exp(-t / 103.05) * (band / 2 - 1))
 
-    def check_validity(self, frequency: Array, temperature: Array) -> None:
-        """Warn outside the range in which the model was validated.
+    def is_out_of_range(self, frequency: Array, temperature: Array) -> np.ndarray:
+        """Return where the conditions are outside those for which the model was validated.
 
         :meta private:
         """
         coldest = np.where(frequency > 220, 273, 248)
-        if np.any((frequency < 1) | (temperature < coldest) | (temperature > 330)):
-            warn(
-                "Rosenkranz15 is used outside 248 to 330 K, below 1 GHz, or for supercooled water "
-                "above 220 GHz, where its permittivity is an extrapolation; Turner16 reaches "
-                "−40 °C, from 0.5 to 500 GHz.",
-                ModelRangeWarning,
-            )
+        return (frequency < 1) | (temperature < coldest) | (temperature > 330)

@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from microphysics.permittivity.base import COLDEST_WATER, PermittivityModel
-from radtran import ModelRangeWarning
-from radtran.core import FREEZING, Array, ComplexArray, require_choice, warn
+from radtran.core import FREEZING, Array, ComplexArray, require_choice
 
 # Of each variant: a, b (K-1), c (s) and d (K) of the two relaxations, and t_c (K).
 _COEFFICIENTS = {
@@ -64,6 +63,11 @@ class Turner16(PermittivityModel):
 
     variant: Literal["published", "pamtra"] = "published"
 
+    range_warning = (
+        "is used outside 0.5 to 500 GHz or −40 to 50 °C, where its permittivity is an "
+        "extrapolation; above 0 °C, Liebe91 and Rosenkranz15 reach 1000 GHz."
+    )
+
     def __post_init__(self) -> None:
         if isinstance(self.variant, str):
             self.set_field("variant", self.variant.lower())
@@ -82,15 +86,10 @@ class Turner16(PermittivityModel):
             eps = eps + a * np.exp(-b * t) * 1j * omega_tau / (1 - 1j * omega_tau)
         return eps
 
-    def check_validity(self, frequency: Array, temperature: Array) -> None:
-        """Warn outside the range that the paper states.
+    def is_out_of_range(self, frequency: Array, temperature: Array) -> np.ndarray:
+        """Return where the conditions are outside those for which the model was validated.
 
         :meta private:
         """
         is_outside = (frequency < 0.5) | (frequency > 500)
-        if np.any(is_outside | (temperature < FREEZING - 40) | (temperature > FREEZING + 50)):
-            warn(
-                "Turner16 is used outside 0.5 to 500 GHz or −40 to 50 °C, where its permittivity "
-                "is an extrapolation; above 0 °C, Liebe91 and Rosenkranz15 reach 1000 GHz.",
-                ModelRangeWarning,
-            )
+        return is_outside | (temperature < FREEZING - 40) | (temperature > FREEZING + 50)

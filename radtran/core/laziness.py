@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-UNCHUNKED_DIMS = "layer", "edge", "bin", "channel", "band", "gate"
-"""The dimensions within one column or one measurement, which are never split into chunks."""
+UNCHUNKED_DIMS = "layer", "edge", "bin", "channel", "band", "gate", "table_row"
+"""The dimensions within one column, measurement or table, which are never split into chunks."""
 
 
 def is_lazy(*arrays: xr.DataArray | xr.Variable | None) -> bool:

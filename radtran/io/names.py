@@ -222,6 +222,29 @@ NAMES: dict[str, Names] = {
     "normalized_intercept": Names("m-3 mm-1", "norm_num_concen", "nw"),
     "mass_weighted_diameter": Names("mm", "mass_weighted_mean_diameter", "dm"),
     "gamma_shape": Names("1", "gammapsd_shape", "mu"),
+    # Tables of the scattering of single particles
+    "habit": Names(None, "habit flake_type", "habit_name habit_id particle_type shape type"),
+    "frequency": Names("GHz", "frequency freq", "", "radiation_frequency", "f"),
+    "maximum_dimension": Names(
+        "mm", "max_dimension maximum_dimension d_max", "max_diameter maximum_diameter diameter "
+        "particle_size size d",
+    ),
+    "particle_mass": Names("kg", "mass particle_mass", "", "", "m"),
+    "equal_mass_radius": Names("um", "a_eff equal_mass_radius", "equal_volume_radius"),
+    "absorption_cross_section": Names(
+        "m2", "absorption c_abs sigma_abs absorption_cross_section", "sigma_a abs"
+    ),
+    "scattering_cross_section": Names(
+        "m2", "scattering c_sca sigma_sca scattering_cross_section", "sigma_s c_scat sca"
+    ),
+    "extinction_cross_section": Names(
+        "m2", "extinction c_ext sigma_ext extinction_cross_section", "sigma_e ext"
+    ),
+    "backscatter_cross_section": Names(
+        "m2", "backscatter c_bk sigma_b backscatter_cross_section",
+        "backscattering backscattering_cross_section c_bck c_back sigma_bk sigma_back",
+    ),
+    "asymmetry": Names("1", "asymmetry asymmetry_parameter g", "asymmetry_factor asym"),
 }
 """The names of each quantity, under our own name for it."""
 # fmt: on
