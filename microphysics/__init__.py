@@ -16,6 +16,7 @@ The modules and folders, in reading order:
 - ``bulk_diagnostics``: those quantities and the optics as labelled arrays.
 - ``power_laws``: k–Z, R–Z, R–k and W–Z relations fitted to Mie theory.
 - ``melting``: the melting layer and its schemes.
+- ``particle_swap``: the exchange of a species' particles for others.
 - ``schemes``: the species of the microphysics schemes of weather models.
 - ``storms``: synthetic three-dimensional storms.
 - ``measures``: the units and valid ranges of arguments that several modules share.
@@ -47,6 +48,7 @@ from microphysics.power_laws import fit_power_laws
 from microphysics.psd.base import SizeDistribution
 from microphysics.psd.binned import Binned
 from microphysics.psd.exponential import Exponential
+from microphysics.psd.field05 import Field05
 from microphysics.psd.field07 import Field07
 from microphysics.psd.monodisperse import Monodisperse
 from microphysics.psd.normalized_gamma import NormalizedGamma
@@ -67,6 +69,7 @@ __all__ = [
     "Exponential",
     "FallSpeed",
     "FallSpeedTerm",
+    "Field05",
     "Field07",
     "GammaSpectrum",
     "Graupel",

@@ -30,8 +30,8 @@ _EXPORTS = {
     """,
     "microphysics": """
         AreaSize Atlas73 Awaka Binned BinnedSpectrum Bruggeman CloudIce CloudWater CrossSections
-        Exponential FallSpeed FallSpeedTerm Field07 fit_power_laws GammaSpectrum Graupel Hail
-        HeymsfieldWestbrook10 Hydrometeor Liebe91 Maetzler06 MassSize Masunaga MaxwellGarnett
+        Exponential FallSpeed FallSpeedTerm Field05 Field07 fit_power_laws GammaSpectrum Graupel
+        Hail HeymsfieldWestbrook10 Hydrometeor Liebe91 Maetzler06 MassSize Masunaga MaxwellGarnett
         MeltingLayer MeltingPopulation MeltingScheme Monodisperse MonodisperseSpectrum
         NormalizedGamma Particle ParticleSample PermittivityModel PowerLawSpeed Rain RimedAggregate
         Rosenkranz15 SizeDistribution Snow Sphere Spheroid SSRGA Storm TabulatedHabit Turner16

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from microphysics.psd.exponential import Exponential
 from microphysics.psd.normalized_gamma import median_volume_diameter
 from microphysics.schemes.model_fields import (
     ModelFields,
@@ -14,6 +15,7 @@ from microphysics.schemes.model_fields import (
     constant,
     with_column_density,
 )
+from microphysics.schemes.own_ice import OwnIce, flakes_of_density
 from radtran.core import Array
 
 _TRIPLE_POINT = 273.16  # K; the 4-ICE scheme's 0 °C
@@ -67,9 +69,7 @@ def goddard_3ice(fields: ModelFields, options: SchemeOptions) -> SpeciesVariable
 def goddard_4ice(fields: ModelFields, options: SchemeOptions) -> SpeciesVariables:
     """Return the species of the scheme with graupel and hail, and with mapped sizes of ice."""
     variables = _cloud_and_rain(fields)
-    snow, graupel = fields.content("QSNOW"), fields.content("QGRAUP")
-    hail = fields.content("QHAIL") if "QHAIL" in fields else xr.zeros_like(graupel)
-    celsius = fields.temperature.values - _TRIPLE_POINT
+    snow, graupel, hail, celsius = _frozen_contents_and_celsius(fields)
     for name, content, (d0, density) in (
         ("snow", snow, _snow_sizes(snow.values, graupel.values, hail.values, celsius)),
         ("graupel", graupel, _graupel_sizes(graupel.values, celsius)),
@@ -82,6 +82,29 @@ def goddard_4ice(fields: ModelFields, options: SchemeOptions) -> SpeciesVariable
         "hail_n0": constant(1e6, "m-4"),
         "hail_density": constant(900, "kg m-3"),
     }
+
+
+def goddard_4ice_snow(fields: ModelFields) -> OwnIce:
+    """Return snow with the density of each cell, and not that of its column.
+
+    Each density needs tables of its own, so it is rounded to 100 kg m⁻³ times a power of √2. D0 is
+    rescaled, by 6% at most, so that the particles keep their number and their masses.
+    """
+    snow, graupel, hail, celsius = _frozen_contents_and_celsius(fields)
+    d0, density = _snow_sizes(snow.values, graupel.values, hail.values, celsius)
+    rounded = 100 * 2 ** (np.round(2 * np.log2(density / 100)) / 2)
+    d0 = snow.copy(data=(d0 * np.cbrt(density / rounded)).clip(0.01)).assign_attrs(units="mm")
+    particle = flakes_of_density(snow.copy(data=rounded))
+    return {"snow": {"psd": Exponential(d0=d0), "particle": particle}}
+
+
+def _frozen_contents_and_celsius(
+    fields: ModelFields,
+) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray, Array]:
+    """Return the contents of snow, graupel and hail, and the temperature in °C."""
+    snow, graupel = fields.content("QSNOW"), fields.content("QGRAUP")
+    hail = fields.content("QHAIL") if "QHAIL" in fields else xr.zeros_like(graupel)
+    return snow, graupel, hail, fields.temperature.values - _TRIPLE_POINT
 
 
 def _cloud_and_rain(fields: ModelFields) -> SpeciesVariables:

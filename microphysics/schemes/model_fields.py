@@ -13,6 +13,8 @@ import numpy as np
 import xarray as xr
 
 from microphysics.mass_spectrum import LAMBDA_D0
+from microphysics.psd.exponential import Exponential
+from microphysics.schemes.own_ice import OwnIce
 from radtran.core import FREEZING
 
 SpeciesVariables = dict[str, xr.DataArray]
@@ -81,6 +83,20 @@ def d0_from_number(
     mean_cube = 6 * content / 1000 / (math.pi * density * number.clip(1e-12))
     d0 = 1000 * (LAMBDA_D0 + mu) * (mean_cube / ((mu + 1) * (mu + 2) * (mu + 3))) ** (1 / 3)
     return d0.clip(*limits).assign_attrs(units="mm")
+
+
+def two_moment_cloud_ice(
+    fields: ModelFields, density: float, limits: tuple[float, float]
+) -> OwnIce:
+    """Return exponential spheres with the predicted number, or nothing if the file lacks that.
+
+    Their `density` is in kg m⁻³, and 1/Λ is kept within the scheme's `limits`, in mm.
+    """
+    if "QNICE" not in fields:
+        return {}
+    d0_limits = LAMBDA_D0 * limits[0], LAMBDA_D0 * limits[1]
+    d0 = d0_from_number(fields.content("QICE"), fields.per_volume("QNICE"), density, d0_limits)
+    return {"cloud_ice": {"psd": Exponential(d0=d0), "density": constant(density, "kg m-3")}}
 
 
 def with_column_density(

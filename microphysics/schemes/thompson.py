@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from microphysics.particles.materials import WATER_DENSITY
+from microphysics.psd.field05 import Field05
 from microphysics.schemes.model_fields import (
     ModelFields,
     SchemeOptions,
@@ -11,11 +12,14 @@ from microphysics.schemes.model_fields import (
     constant,
     d0_from_number,
     houze_snow_intercept,
+    two_moment_cloud_ice,
     with_column_density,
 )
+from microphysics.schemes.own_ice import OwnIce, flakes
 
 _RAIN_D0_LIMITS = 0.0375, 2.5  # mm
 _GRAUPEL_D0_LIMITS = 0.05, 25.4  # mm, where its number is predicted
+_ICE_SIZE_LIMITS = 0.005 / 4, 0.3 / 4  # mm; the scheme limits 4/Λ, and these are of 1/Λ
 _MAX_GRAUPEL_DIAMETER = 60  # mm, as for `Hail`, since heavy graupel has a D0 above 10 mm
 _MIN_HAIL_DENSITY = 600  # kg m-3; denser particles of the hybrid category form the species "hail"
 
@@ -50,6 +54,12 @@ def thompson_with_hail(fields: ModelFields, options: SchemeOptions) -> SpeciesVa
         "graupel_max_diameter": constant(_MAX_GRAUPEL_DIAMETER, "mm"),
         **with_column_density("hail", content.where(is_hail, 0), d0, density),
     }
+
+
+def thompson_ice(fields: ModelFields) -> OwnIce:
+    """Return the snow of Field et al. (2005), and two-moment cloud ice."""
+    snow = {"psd": Field05(), "particle": flakes(0.069, 2)}
+    return {"snow": snow, **two_moment_cloud_ice(fields, 890, _ICE_SIZE_LIMITS)}
 
 
 def _without_graupel(fields: ModelFields) -> SpeciesVariables:

@@ -2,9 +2,13 @@
 
 Arrays become variables. The tree of parts is a JSON attribute that names each class by the package
 that exports it. Loading runs no code from the file and imports nothing but our own packages.
+
+A field that is None by default is left out while it is None. An earlier release, which may lack the
+field, therefore opens every scene that does not use it.
 """
 
 import importlib
+import inspect
 import json
 import os
 from collections.abc import Iterable, Mapping
@@ -122,7 +126,9 @@ class _Encoder:
         """Return the node for a value; `path` holds the names of the fields that lead to it."""
         if isinstance(value, Part):
             fields = {
-                name: self.encode(field, (*path, name)) for name, field in fields_of(value).items()
+                name: self.encode(field, (*path, name))
+                for name, field in fields_of(value).items()
+                if not (field is None and _defaults(type(value)).get(name, ...) is None)
             }
             if "." not in (class_name := _public_name(type(value))):
                 _register(self.user_objects, type(value))
@@ -197,7 +203,13 @@ class _Decoder:
         """Return the value that a node of the tree stands for."""
         match node:
             case {"part": name, "fields": fields}:
-                return self._find_class(name)(**{key: self.decode(fields[key]) for key in fields})
+                cls = self._find_class(name)
+                if "." in name and (unknown := fields.keys() - cls.__dataclass_fields__.keys()):
+                    raise InputError(
+                        f"refers to {name}.{min(unknown)}, which this release lacks; "
+                        "upgrade rainscene."
+                    )
+                return cls(**{key: self.decode(fields[key]) for key in fields})
             case {"array": name, "dims": dims, "coords": coords}:
                 labels = {key: self.variables[coords[key]].to_base_variable() for key in coords}
                 stored = self.variables[name]
@@ -226,6 +238,11 @@ class _Decoder:
                 f"refers to your own {name}; pass it: Scene.load(path, using=[{name}])."
             )
         return self.user_objects[name]
+
+
+def _defaults(cls: type) -> dict[str, Any]:
+    """Return the default of each argument of a class."""
+    return {name: item.default for name, item in inspect.signature(cls).parameters.items()}
 
 
 def _register(user_objects: dict[str, Any], user_object: Any) -> str:

@@ -4,12 +4,14 @@ Each holds a day of one weather model, such as the IFS or ICON, over one site.
 """
 
 import dataclasses
+import re
 from collections.abc import Hashable
 
 import numpy as np
 import xarray as xr
 
 from microphysics import Rain, Snow
+from microphysics.schemes import GLOBAL_SCHEMES, OPTION
 from radtran import InputError, Measure
 from radtran.atmosphere import LEVEL_MEASURES, LayeredLevels, midpoints
 from radtran.core import Array, prefix_errors_with
@@ -22,7 +24,7 @@ from rainscene.io.model_fields import (
     read_surface_fields,
 )
 from rainscene.io.model_grids import column_template, select_time, standardize_axes
-from rainscene.io.model_profiles import model_profiles
+from rainscene.io.model_profiles import ModelOutput, describe_sizes, model_profiles
 from rainscene.io.model_surface import ModelSurface, StatedSurface
 
 _HEIGHT_ABOVE_GROUND = dataclasses.replace(LEVEL_MEASURES["height"], unit="m AGL", low=-9000)
@@ -47,7 +49,8 @@ def read_cloudnet_profiles(
     source: netcdf.Source,
     time: int | None = None,
     stated: StatedSurface = StatedSurface(),  # noqa: B008 (it is immutable)
-) -> xr.Dataset:
+    as_contents: bool = False,
+) -> ModelOutput:
     """Read a Cloudnet model file as Profiles.
 
     Parameters
@@ -58,11 +61,14 @@ def read_cloudnet_profiles(
         The one time step to read, counted from 0.
     stated : StatedSurface, optional
         What the user states of the surface.
+    as_contents : bool, optional
+        Whether to turn fluxes into contents, which other particles and sizes then leave unchanged.
 
     Returns
     -------
-    xarray.Dataset
-        Profiles along ``time``. An hour that the file masks is NaN.
+    ModelOutput
+        Profiles along ``time``, and the model's own ice if the assumptions ask for it. An hour that
+        the file masks is NaN.
 
     Warns
     -----
@@ -73,6 +79,13 @@ def read_cloudnet_profiles(
     with netcdf.open_source(source, decode_cf=False) as dataset:
         dataset = select_time(_without_blank_fields(standardize_axes(dataset).compute()), time)
     with prefix_errors_with(name):
+        model, wants_own_ice = _model_name(dataset), stated.assumptions.scheme_particles
+        if wants_own_ice and model is None:
+            raise InputError(
+                f"{OPTION} knows the IFS and ICON's one-moment scheme, but the attribute source "
+                "names neither, or the file has ICON's two-moment hail; choose particles= "
+                "(--particle) instead."
+            )
         level_dim, columns = _layout(dataset)
         fields = LevelFields(dataset, level_dim, columns)
         temperature, pressure = fields.require("temperature"), fields.require("pressure")
@@ -90,17 +103,27 @@ def read_cloudnet_profiles(
 
         amounts = {key: layers.content(values) for key, values in fields.mass_fractions().items()}
         fluxes = _Fluxes(dataset, columns, layers, height, ground_height, fields.gaps)
-        notes += _add_fluxes(amounts, fluxes)
+        notes += _add_fluxes(amounts, fluxes, as_contents)
     if amounts:
-        notes.append(
-            "The species have their default size distributions, and fill each grid box evenly."
-        )
+        notes.append(describe_sizes(model, wants_own_ice))
     if unused := [key for key in ("ql_diag", "qi_diag") if key in dataset]:
         notes.append(
             f"Cloud is the resolved part, without the subgrid part in {' and '.join(unused)}."
         )
     caveats = [f"The flux {key} is not read." for key in _UNREAD_FLUXES if key in dataset]
-    return model_profiles(name, layers, amounts, surface, columns, fields.gaps, notes, caveats)
+    profiles = model_profiles(name, layers, amounts, surface, columns, fields.gaps, notes, caveats)
+    own_ice = GLOBAL_SCHEMES[model].own_ice(profiles) if model and wants_own_ice else {}
+    return ModelOutput(profiles, own_ice)
+
+
+def _model_name(dataset: xr.Dataset) -> str | None:
+    """Return the key of `GLOBAL_SCHEMES` that the file's attributes name, or None."""
+    text = " ".join(str(dataset.attrs.get(key, "")) for key in ("source", "title"))
+    words = set(re.findall("[a-z]+", text.lower()))
+    if "icon" in words:
+        return None if "qh" in dataset else "ICON"  # only the two-moment scheme has hail
+    is_ifs = bool({"ifs", "era"} & words) or ("ecmwf" in words and "aifs" not in words)
+    return "IFS" if is_ifs else None
 
 
 def _without_blank_fields(dataset: xr.Dataset) -> xr.Dataset:
@@ -191,7 +214,7 @@ class _Fluxes:
         raise InputError(f"lacks flx_height, the heights of {name}; keep it in a subset.")
 
 
-def _add_fluxes(amounts: dict[str, Array], fluxes: _Fluxes) -> list[str]:
+def _add_fluxes(amounts: dict[str, Array], fluxes: _Fluxes, as_contents: bool) -> list[str]:
     """Add to `amounts` the precipitation that is given as a flux, and return notes on it.
 
     A content already holds the large-scale precipitation, so it gains only the convective part.
@@ -204,10 +227,10 @@ def _add_fluxes(amounts: dict[str, Array], fluxes: _Fluxes) -> list[str]:
         if not parts:
             continue
         rate = np.sum(list(parts.values()), axis=0)
-        if name in amounts:
+        if name in amounts or as_contents:
             density = xr.DataArray(fluxes.layers.air.density, attrs={"units": "kg m-3"})
             bulk = species(rate=xr.DataArray(rate, attrs={"units": "mm h-1"})).bulk(density)
-            amounts[name] = amounts[name] + bulk["content"].values
+            amounts[name] = amounts.get(name, 0) + bulk["content"].values
         else:
             amounts[f"{name}_rate"] = rate
         origin = " and ".join(parts).replace("_", "-")

@@ -9,6 +9,7 @@ from collections.abc import Hashable
 
 import xarray as xr
 
+from microphysics.schemes import GLOBAL_SCHEMES
 from radtran import InputError
 from radtran.atmosphere import LEVEL_MEASURES, LayeredLevels, height_from_geopotential
 from radtran.core import Array, prefix_errors_with
@@ -22,7 +23,7 @@ from rainscene.io.model_fields import (
     read_surface_fields,
 )
 from rainscene.io.model_grids import column_template, match_columns, select_time, standardize_axes
-from rainscene.io.model_profiles import model_profiles
+from rainscene.io.model_profiles import ModelOutput, describe_sizes, model_profiles
 from rainscene.io.model_surface import ModelSurface, StatedSurface
 
 _LEVEL_NAMES = "level", "pressure_level", "isobaricInhPa", "plev"
@@ -81,7 +82,7 @@ def read_era5_profiles(
     stated: StatedSurface = StatedSurface(),  # noqa: B008 (it is immutable)
     surface_source: netcdf.Source | None = None,
     where: Where | None = None,
-) -> xr.Dataset:
+) -> ModelOutput:
     """Read ERA5 on pressure levels as Profiles.
 
     Parameters
@@ -99,8 +100,9 @@ def read_era5_profiles(
 
     Returns
     -------
-    xarray.Dataset
-        Profiles on the file's times and grid, cut at the ground.
+    ModelOutput
+        Profiles on the file's times and grid, cut at the ground, and the IFS's own snow if the
+        assumptions ask for it.
 
     Warns
     -----
@@ -130,15 +132,15 @@ def read_era5_profiles(
     contents = {key: layers.content(values) for key, values in mass_fractions.items()}
     if all(known is None for known in ground):
         layers.defaults.append(_WITHOUT_GROUND)
+    wants_own_ice = stated.assumptions.scheme_particles
     if contents:
-        notes.append(
-            "The species have their default size distributions, and fill each grid box evenly. "
-            "ERA5's rain and snow leave out the convective part."
-        )
+        sizes = describe_sizes("IFS", wants_own_ice)
+        notes.append(f"{sizes} ERA5's rain and snow leave out the convective part.")
     remedies = ["surface_fields"] * (surface_source is None)
-    return model_profiles(
+    profiles = model_profiles(
         name, layers, contents, surface, columns, fields.gaps, notes, caveats, remedies
     )
+    return ModelOutput(profiles, GLOBAL_SCHEMES["IFS"].own_ice(profiles) if wants_own_ice else {})
 
 
 def _is_gridded(dataset: xr.Dataset) -> bool:

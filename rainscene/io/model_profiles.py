@@ -1,9 +1,11 @@
 """The Profiles of a weather model's layers, species and surface, with every default named."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import xarray as xr
 
+from microphysics.schemes import GLOBAL_SCHEMES, OPTION, OwnIce
 from radtran.atmosphere import LayeredLevels
 from radtran.core import Array, AssumptionWarning, warn
 from rainscene.io.gaps import Gaps, lost_columns
@@ -12,6 +14,31 @@ from retrievals import make_profiles
 from retrievals.common import air_variables
 
 _USUAL_SPECIES = "cloud_water", "cloud_ice", "rain", "snow"
+
+
+class ModelOutput(NamedTuple):
+    """What a reader makes of a model's file.
+
+    Attributes
+    ----------
+    profiles : xarray.Dataset
+        The Profiles.
+    own_ice : dict of str to dict
+        The scheme's own laws, if they were asked for, as ``species`` of `SceneAssumptions`.
+    """
+
+    profiles: xr.Dataset
+    own_ice: OwnIce
+
+
+def describe_sizes(model: str | None, scheme_particles: bool) -> str:
+    """Return a note on the size distributions of a global model, whose name may be unknown."""
+    if scheme_particles:
+        return f"{GLOBAL_SCHEMES[str(model)].note} All fill each grid box evenly."
+    remedy = f" {OPTION} gives the snow the model's own." * (model is not None)
+    return (
+        f"The species have their default size distributions, and fill each grid box evenly.{remedy}"
+    )
 
 
 def model_profiles(

@@ -3,12 +3,14 @@
 import dataclasses
 import numbers
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import xarray as xr
 
-from microphysics import MeltingLayer
+from microphysics import MeltingLayer, Particle, PermittivityModel, SizeDistribution
+from microphysics.schemes import OwnIce
 from radtran import GasModel, InputError, Scene
 from radtran.core import (
     Quantity,
@@ -22,9 +24,18 @@ from rainscene.io.cloudnet import read_cloudnet_profiles
 from rainscene.io.era5 import read_era5_profiles
 from rainscene.io.file_kinds import SCENE_FORMATS, Kind, file_kind
 from rainscene.io.model_grids import on_columns
+from rainscene.io.model_profiles import ModelOutput
 from rainscene.io.model_surface import StatedSurface
 from rainscene.io.radar_granules import read_radar_profiles
 from rainscene.io.soundings import read_sounding_profiles
+from rainscene.io.stated_species import (
+    PolarizationRatio,
+    check_stated_species,
+    with_particles,
+    with_polarization_ratio,
+    with_size_distributions,
+    with_water_permittivity,
+)
 from rainscene.io.stated_surface import (
     override_surface,
     with_stated_land,
@@ -44,6 +55,7 @@ _OPTION_SCOPES = {
     "surface_fields": ({"era5"}, "ERA5 on pressure levels"),
     "surface_pressure": ({"era5", "cloudnet"}, "ERA5 and Cloudnet's model files"),
     "surface_height": ({"era5", "cloudnet"}, "ERA5 and Cloudnet's model files"),
+    "scheme_particles": ({"era5", "cloudnet", "wrf", "profiles"}, "models and Profiles"),
     "surface": (_WITH_PROFILES, "models, soundings and radars"),
     "land_temperature": (_WITH_PROFILES, "models, soundings and radars"),
 }
@@ -78,6 +90,11 @@ class SceneOptions(NamedTuple):
     surface_pressure: Quantity | None = None
     surface_height: Quantity | None = None
     namelist: NamelistLike | None = None
+    scheme_particles: bool = False
+    particles: Mapping[str, Particle] | None = None
+    psd: Mapping[str, SizeDistribution] | None = None
+    polarization_ratio: PolarizationRatio | None = None
+    water_permittivity: PermittivityModel | None = None
     observed: Path | None = None
     freezing_level: Quantity | None = None
     radar_frequency: Quantity | None = None
@@ -99,6 +116,11 @@ def open_scene(
     surface_pressure: Quantity | None = None,
     surface_height: Quantity | None = None,
     namelist: NamelistLike | None = None,
+    scheme_particles: bool = False,
+    particles: Mapping[str, Particle] | None = None,
+    psd: Mapping[str, SizeDistribution] | None = None,
+    polarization_ratio: PolarizationRatio | None = None,
+    water_permittivity: PermittivityModel | None = None,
 ) -> Scene:
     """Open a weather model's output, soundings, a saved scene or a radar's granule as a scene.
 
@@ -140,6 +162,21 @@ def open_scene(
         Settings of a WRF run that its output does not record, such as ``{"morr_rimed_ice": 0}``,
         or the path of the run's ``namelist.input``. By default those of the file's version of WRF
         are assumed, with a warning.
+    scheme_particles : bool, optional
+        Whether a model's frozen species keep the mass–size laws and size distributions of its
+        microphysics scheme. Snow then scatters by `SSRGA`, and graupel and hail stay spheres. By
+        default each species is spheres of one density.
+    particles : mapping of str to Particle, optional
+        Other particles for some species, as in ``{"snow": SSRGA.named("aggregate")}``. A species
+        keeps its amount, and either its intercept N0 or, if its sizes are predicted, its number
+        concentration.
+    psd : mapping of str to SizeDistribution, optional
+        Other size distributions for some species, as in ``{"snow": Field07()}``.
+    polarization_ratio : float or mapping of str to float, optional
+        The ratio of the extinction at H to that at V, as for `Snow`. One value, such as 1.4, is
+        for cloud ice, snow and graupel, unless their particles are oriented.
+    water_permittivity : PermittivityModel, optional
+        The model of the permittivity of cloud water and rain, such as ``Turner16()``.
 
     Returns
     -------
@@ -178,6 +215,11 @@ def open_scene(
         surface_pressure=surface_pressure,
         surface_height=surface_height,
         namelist=namelist,
+        scheme_particles=scheme_particles,
+        particles=particles,
+        psd=psd,
+        polarization_ratio=polarization_ratio,
+        water_permittivity=water_permittivity,
     )
     return read_scene(path, options)
 
@@ -199,6 +241,16 @@ def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None
     Scene
         The scene, or that piece of it.
     """
+    scene = _read_with_particles(source, options, where)
+    scene = with_size_distributions(scene, options.psd)
+    scene = with_polarization_ratio(scene, options.polarization_ratio)
+    return with_water_permittivity(scene, options.water_permittivity)
+
+
+def _read_with_particles(
+    source: netcdf.Source, options: SceneOptions, where: Where | None
+) -> Scene:
+    """Read a scene with the stated surface and particles."""
     assumptions = _assumptions(options)
     _check_values(options)
     kind, name = file_kind(source), netcdf.source_name(source)
@@ -208,17 +260,23 @@ def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None
         if kind == "scene":
             is_whole_file = not where and not isinstance(source, xr.Dataset)
             scene = Scene.load(source) if is_whole_file else serialization.load(source, where=where)
-            return with_stated_surface(scene, assumptions)
+            return with_particles(with_stated_surface(scene, assumptions), options.particles)
+        own_ice: OwnIce = {}
         if kind == "swath":
             profiles, assumptions = _read_radar(source, options)
         else:
             # A bad argument is refused here, so that the message does not blame the file.
             override_surface(assumptions.sea, options.sst, options.wind_speed, options.emissivity)
-            profiles = _read_profiles(source, kind, options, assumptions, where)
+            profiles, own_ice = _read_profiles(source, kind, options, assumptions, where)
         if kind in ("era5", "cloudnet"):
             options = _with_maps_on_columns(options, profiles["surface_temperature"])
             assumptions = _assumptions(options)
         profiles = with_stated_land(profiles, options.surface, options.land_temperature)
+        assumptions = dataclasses.replace(
+            assumptions,
+            species={**assumptions.species, **own_ice},
+            particles=options.particles or {},
+        )
         with prefix_errors_with(name):
             scene = scene_from_profiles(profiles, assumptions)
     return with_type_by_column(scene) if where and options.surface is None else scene
@@ -226,7 +284,10 @@ def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None
 
 def _assumptions(options: SceneOptions) -> SceneAssumptions:
     return SceneAssumptions(
-        sst=options.sst, wind_speed=options.wind_speed, emissivity=options.emissivity
+        sst=options.sst,
+        wind_speed=options.wind_speed,
+        emissivity=options.emissivity,
+        scheme_particles=options.scheme_particles,
     )
 
 
@@ -242,6 +303,7 @@ def _with_maps_on_columns(options: SceneOptions, columns: xr.DataArray) -> Scene
 
 def _check_values(options: SceneOptions) -> None:
     """Refuse options that are wrong whatever the source."""
+    check_stated_species(options.particles, options.psd, options.water_permittivity)
     if options.surface is not None:
         require_choice("surface", options.surface, ("ocean", "land"))
     if not isinstance(options.surface_fields, str | os.PathLike | xr.Dataset | None):
@@ -264,7 +326,8 @@ def _check_scope(options: SceneOptions, kind: Kind) -> None:
             "levels, and give this one as surface_fields= (--surface-fields)."
         )
     for option, (kinds, description) in _OPTION_SCOPES.items():
-        if getattr(options, option) is not None and kind not in kinds:
+        is_stated = getattr(options, option) is not SceneOptions._field_defaults[option]
+        if is_stated and kind not in kinds:
             label = f"time={options.time}" if option == "time" else option
             raise InputError(f"{label} applies to {description} only.")
     if not isinstance(options.time, numbers.Integral | None):
@@ -282,7 +345,7 @@ def _read_profiles(
     options: SceneOptions,
     assumptions: SceneAssumptions,
     where: Where | None,
-) -> xr.Dataset:
+) -> ModelOutput:
     """Call the reader of a model, of soundings or of stored Profiles."""
     stated = StatedSurface(
         assumptions,
@@ -294,16 +357,17 @@ def _read_profiles(
     if kind == "era5":
         return read_era5_profiles(source, options.time, stated, options.surface_fields, where)
     if kind == "cloudnet":
-        return read_cloudnet_profiles(source, options.time, stated)
+        as_contents = bool(options.scheme_particles or options.particles or options.psd)
+        return read_cloudnet_profiles(source, options.time, stated, as_contents)
     if kind == "wrf":
         time = where["time"] if where else options.time
         return read_wrf_profiles(source, time, assumptions, options.namelist, stated)
     if kind == "profiles":
         with netcdf.open_source(source) as profiles:
-            return profiles.compute()
+            return ModelOutput(profiles.compute(), {})
     over_sea = options.sst is not None or options.wind_speed is not None
     try:
-        return read_sounding_profiles(source, over_sea=over_sea)
+        return ModelOutput(read_sounding_profiles(source, over_sea=over_sea), {})
     except UnknownFormatError:
         name = netcdf.source_name(source)
         raise UnknownFormatError(

@@ -1,10 +1,12 @@
 """The reader of WRF output, which returns Profiles."""
 
+import itertools
 import math
+from collections.abc import Container
 
 import xarray as xr
 
-from microphysics.schemes import MicrophysicsScheme
+from microphysics.schemes import OPTION, MicrophysicsScheme, OwnIce
 from radtran import InputWarning
 from radtran.atmosphere import (
     STANDARD_ATMOSPHERES,
@@ -14,6 +16,7 @@ from radtran.atmosphere import (
 from radtran.core import AssumptionWarning, BadValuesWarning, counting_bad_values, warn
 from radtran.io import netcdf
 from rainscene.io.gaps import lost_columns
+from rainscene.io.model_profiles import ModelOutput
 from rainscene.io.model_surface import StatedSurface
 from rainscene.io.wrf_layout import GEOPOTENTIAL_NAMES, WrfLayout, find_layout, select_steps
 from rainscene.io.wrf_namelist import NamelistLike, resolve_namelist
@@ -51,7 +54,7 @@ def read_wrf_profiles(
     assumptions: SceneAssumptions,
     namelist: NamelistLike | None = None,
     stated: StatedSurface | None = None,
-) -> xr.Dataset:
+) -> ModelOutput:
     """Read WRF output as Profiles, with the size distributions of its microphysics scheme.
 
     Parameters
@@ -62,7 +65,7 @@ def read_wrf_profiles(
         The time steps to read, counted from 0. None reads all.
     assumptions : SceneAssumptions
         The user's surface values. A field that they replace may be missing from the file, without a
-        note or a warning.
+        note or a warning. They also say whether the scheme's own ice is wanted.
     namelist : mapping or path-like, optional
         Settings of the run that its output does not record.
     stated : StatedSurface, optional
@@ -70,9 +73,9 @@ def read_wrf_profiles(
 
     Returns
     -------
-    xarray.Dataset
-        Profiles on WRF's time steps and grid. A standard atmosphere without hydrometeors
-        continues the model's layers up to 50 km.
+    ModelOutput
+        Profiles on WRF's time steps and grid, and the scheme's own ice if it is wanted. A standard
+        atmosphere without hydrometeors continues the model's layers up to 50 km.
 
     Warns
     -----
@@ -94,11 +97,19 @@ def read_wrf_profiles(
         )
         surface, surface_notes = surface_variables(wrf, stated or StatedSurface(assumptions))
         species = choice.scheme.species_variables(wrf, choice.options)
+        own_ice = choice.scheme.own_ice(wrf) if assumptions.scheme_particles else {}
+        for name, suffix in itertools.product(own_ice, ("n0", "d0", "density")):
+            species.pop(f"{name}_{suffix}", None)
 
-        caveats = [*choice.conflicts, *_scheme_caveats(choice.scheme, wrf), *_undated(wrf, layout)]
+        caveats = [
+            *choice.conflicts,
+            *_scheme_caveats(choice.scheme, wrf, assumptions.scheme_particles),
+            *_undated(wrf, layout),
+        ]
         guesses, clipped = choice.version_guess + choice.hail_guess, _undershoot_notes(wrf)
         notes = [
             choice.description,
+            *(_own_ice_notes(species, own_ice) if assumptions.scheme_particles else []),
             *guesses,
             upper_air_note,
             *wrf.notes,
@@ -106,7 +117,12 @@ def read_wrf_profiles(
             *clipped,
         ]
         variables = air | {name: array.variable for name, array in species.items()} | surface
-        if (is_lost := lost_columns(variables, wrf.is_masked)).any():
+        sizes = {
+            f"{name}_{key}": array.variable.transpose("layer", *wrf.dims)
+            for name, arguments in own_ice.items()
+            for key, array in arguments["psd"].parameters().items()
+        }
+        if (is_lost := lost_columns(variables | sizes, wrf.is_masked)).any():
             wrf.gaps.report(is_lost)
             clipped = []  # The one warning on bad values is for those that cost a column.
         profiles = make_profiles(variables, wrf.coords, notes)
@@ -119,12 +135,26 @@ def read_wrf_profiles(
     ):
         if sentences:
             warn(f"{label}: {' '.join(sentences)}", category)
-    return profiles
+    return ModelOutput(profiles, own_ice)
 
 
-def _scheme_caveats(scheme: MicrophysicsScheme, wrf: WrfVariables) -> list[str]:
+def _own_ice_notes(species: Container[str], own_ice: OwnIce) -> list[str]:
+    """Return a sentence on which species have the scheme's own laws, if it has any ice."""
+    if "snow" not in species:
+        return []
+    if "cloud_ice" in own_ice:
+        return ["Snow and cloud ice have the scheme's own mass-size laws and size distributions."]
+    return ["Snow has the scheme's own mass-size law, but cloud ice is solid spheres of 20 um."]
+
+
+def _scheme_caveats(scheme: MicrophysicsScheme, wrf: WrfVariables, has_own_ice: bool) -> list[str]:
     """Return sentences on how the scheme is approximated, and on the species that it left out."""
-    caveats = [f"The {scheme.name} scheme is approximated: {scheme.caveat}."] * bool(scheme.caveat)
+    clauses = list(scheme.caveats)
+    if scheme.sphere_caveat and not has_own_ice:
+        clauses.insert(0, f"{scheme.sphere_caveat}, which {OPTION} keeps")
+    caveats = [f"The {scheme.name} scheme is approximated: {'; '.join(clauses)}."] * bool(clauses)
+    if has_own_ice and scheme.has_ice_number and "QNICE" not in wrf:
+        caveats.append("QNICE is missing, so cloud ice does not get the scheme's own sizes.")
     if scheme.optional and scheme.optional[0] not in wrf:
         name, consequence = scheme.optional
         caveats.append(f"{name} is missing, so {scheme.name} is approximated: {consequence}.")

@@ -36,9 +36,9 @@ Databases and their evaluation:
 """
 
 from retrievals.common.overpasses import pair_overpass_files
-from retrievals.common.profiles import air_variables
+from retrievals.common.profiles import SPECIES_CLASSES, air_variables
 from retrievals.common.scoring import SCORED_VARIABLES
 from retrievals.common.water_contents import SPECIES
 
 # What the other packages may import from here. Only the top-level names are public to users.
-__all__ = ["SCORED_VARIABLES", "SPECIES", "air_variables", "pair_overpass_files"]
+__all__ = ["SCORED_VARIABLES", "SPECIES", "SPECIES_CLASSES", "air_variables", "pair_overpass_files"]

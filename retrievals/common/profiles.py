@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 
 import xarray as xr
 
-from microphysics import CloudIce, CloudWater, Graupel, Hail, MeltingLayer, Rain, Snow
+from microphysics import CloudIce, CloudWater, Graupel, Hail, MeltingLayer, Particle, Rain, Snow
 from radtran import Air, GasModel, InputError, Measure, UnitsError
 from radtran.atmosphere import DEFAULT_GAS
 from radtran.core import Quantity, require_choice, require_kind, require_optional
@@ -93,6 +93,13 @@ class SceneAssumptions:
         For each species by name, further arguments of its class, as in
         ``{"snow": {"psd": Exponential("2.5e7 m^-4")}}``. What the profiles say of a species takes
         precedence over these, and a species that the profiles lack is not added.
+    particles : mapping of str to Particle, optional
+        For some species by name, the particles, as in ``{"snow": SSRGA.named("aggregate")}``. A
+        species keeps its amount and any N0. If it has a density too, its D0 is taken for that of
+        spheres, and is changed so that particles of another mass–size law keep their number.
+    scheme_particles : bool, optional
+        Whether snow that is given no particle scatters by `SSRGA`, with the mass that its density
+        gives each size. By default it is Mie spheres.
     melting_layer : MeltingLayer, optional
         The melting layer. The profiles' ``melting_layer_depth``, if any, replaces its depth. By
         default there is none.
@@ -117,6 +124,8 @@ class SceneAssumptions:
 
     gas: GasModel | None = DEFAULT_GAS
     species: Mapping[str, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
+    particles: Mapping[str, Particle] = dataclasses.field(default_factory=dict)
+    scheme_particles: bool = False
     melting_layer: MeltingLayer | None = None
     sea: Ocean = Ocean("300 K")  # noqa: RUF009 (it is immutable)
     land: Land = Land("300 K")  # noqa: RUF009
@@ -136,6 +145,12 @@ class SceneAssumptions:
             accepted = tuple(field.name for field in dataclasses.fields(SPECIES_CLASSES[name]))
             for argument in arguments:
                 require_choice(f"An argument in species[{name!r}]", argument, accepted)
+        example = 'SSRGA.named("aggregate")'
+        require_kind("particles", self.particles, Mapping, f'{{"snow": {example}}}')
+        for name, particle in self.particles.items():
+            require_choice("A species in particles", name, tuple(SPECIES_CLASSES))
+            require_kind(f"particles[{name!r}]", particle, Particle, example)
+        require_choice("scheme_particles", self.scheme_particles, (False, True))
         if self.emissivity is not None and self.wind_speed is not None:
             raise InputError(
                 "wind_speed does nothing to a surface of fixed emissivity; give only one."

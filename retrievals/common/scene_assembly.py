@@ -4,9 +4,11 @@ from typing import Any
 
 import xarray as xr
 
-from microphysics import Exponential, MeltingLayer, NormalizedGamma
+from microphysics import SSRGA, Exponential, MeltingLayer, NormalizedGamma, Snow
+from microphysics.particle_swap import describe_swap, swap_particle
+from microphysics.schemes import flakes_of_density
 from radtran import Atmosphere, InputError, Measure, Scene
-from radtran.core import counting_bad_values, describe, require_kind, warn_about_whole_input
+from radtran.core import counting_bad_values, describe, require_kind, warn, warn_about_whole_input
 from retrievals.common.profiles import (
     AIR_VARIABLES,
     AMOUNT_SUFFIXES,
@@ -17,6 +19,7 @@ from retrievals.common.profiles import (
 from surfaces import LandAndSea, Specular
 
 _LAND_FRACTION = Measure("1", 0, 1, hint='A percentage needs its unit, "%".')
+_FLAKE_NOTE = "Snow scatters by SSRGA, with its own mass and the structure of aggregates."
 # For each variable that can hold an amount: the species, and the argument of its class.
 _AMOUNT_VARIABLES = {
     species + suffix: (species, argument)
@@ -88,28 +91,48 @@ def scene_from_profiles(profiles: xr.Dataset, assumptions: SceneAssumptions | No
         notes += [
             note for note in _surface_notes(profiles, is_land, assumptions) if note not in notes
         ]
+        amounts = [str(name) for name in profiles.data_vars if name in _AMOUNT_VARIABLES]
+        for name in sorted(
+            assumptions.particles.keys() - {_AMOUNT_VARIABLES[a][0] for a in amounts}
+        ):
+            warn(f"There is no {name}, so particles[{name!r}] has no effect.")
+        built = [_species(profiles, name, assumptions) for name in amounts]
+        species = [member for member, _ in built]
+        notes += [note for _, note in built if note]
         air: dict[str, Any] = {name: profiles[name] for name in AIR_VARIABLES if name in profiles}
         atmosphere = Atmosphere(**air, gas=assumptions.gas, notes=notes)
-        species = [
-            _species(profiles, str(name), assumptions)
-            for name in profiles.data_vars
-            if name in _AMOUNT_VARIABLES
-        ]
         surface = _surface(profiles, is_land, assumptions)
         return Scene(
             atmosphere, surface, species, melting_layer=_melting_layer(profiles, assumptions)
         )
 
 
-def _species(profiles: xr.Dataset, amount_name: str, assumptions: SceneAssumptions) -> Any:
-    """Return the species whose amount is in the variable `amount_name`."""
+def _species(
+    profiles: xr.Dataset, amount_name: str, assumptions: SceneAssumptions
+) -> tuple[Any, str]:
+    """Return the species whose amount is in the variable `amount_name`, and any note on it."""
     name, amount_argument = _AMOUNT_VARIABLES[amount_name]
     arguments = {**assumptions.species.get(name, {}), amount_argument: profiles[amount_name]}
     arguments |= _species_parameters(profiles, name, "density", "max_diameter", "bottom", "top")
     if psd_parameters := _species_parameters(profiles, name, "n0", "d0", "mu"):
         assumed_psd = arguments.get("psd", SPECIES_CLASSES[name].psd)
         arguments["psd"] = _size_distribution(name, assumed_psd, psd_parameters)
-    return SPECIES_CLASSES[name](**arguments)
+    particle = assumptions.particles.get(name)
+    if f"{name}_density" in profiles:  # the profiles' sizes are then those of spheres
+        assumed = arguments.pop("particle", None)
+        particle = particle or assumed
+    species = SPECIES_CLASSES[name](**arguments)
+    if particle is not None:
+        has_mass = "density" in arguments or species.particle is not None
+        swapped = swap_particle(species, particle, keep_sizes=not has_mass)
+        if "max_diameter" in arguments:
+            swapped = swapped.replace(max_diameter=species.max_diameter)
+        return swapped, describe_swap(species, swapped)
+    if not (name == "snow" and assumptions.scheme_particles):
+        return species, ""
+    if species.particle is None:
+        species = species.replace(particle=flakes_of_density(species.density), density=Snow.density)
+    return species, _FLAKE_NOTE * isinstance(species.particle, SSRGA)
 
 
 def _species_parameters(profiles: xr.Dataset, species: str, *names: str) -> dict[str, xr.DataArray]:

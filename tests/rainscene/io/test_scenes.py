@@ -27,7 +27,9 @@ def test_datasets_of_wrf_profiles_and_saved_scenes_give_the_scene_of_the_file(tm
     wrf_dataset().to_netcdf(tmp_path / "wrfout")
     scene = open_scene(tmp_path / "wrfout")
     scene.save(tmp_path / "scene.nc")
-    read_wrf_profiles(tmp_path / "wrfout", None, SceneAssumptions()).to_netcdf(tmp_path / "p.nc")
+    read_wrf_profiles(tmp_path / "wrfout", None, SceneAssumptions()).profiles.to_netcdf(
+        tmp_path / "p.nc"
+    )
     for name in ("wrfout", "scene.nc", "p.nc"):
         with xr.open_dataset(tmp_path / name) as dataset:
             opened = open_scene(dataset)
