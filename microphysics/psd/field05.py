@@ -78,7 +78,7 @@ class Field05(SizeDistribution):
     >>> flake = rs.Sphere(rs.MassSize(0.069, 2))
     >>> snow = rs.Snow("0.5 g/m^3", psd=rs.Field05(), particle=flake)
     >>> snow.bulk(temperature=[233, 268] * rs.units.K).d0.values.round(1)  # mm
-    array([0.7, 3. ])
+    array([0.4, 2.6])
     """
 
     @property

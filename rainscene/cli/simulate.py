@@ -125,6 +125,50 @@ def simulate(
         ),
     ] = None,
     namelist: Namelist = None,
+    scheme_particles: Annotated[
+        bool,
+        typer.Option(
+            "--scheme-particles",
+            help="Give a model's frozen species the mass-size laws and size distributions of its "
+            "microphysics scheme, and let its snow scatter by SSRGA. By default each species is "
+            "spheres of one density.",
+        ),
+    ] = False,
+    particle: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SPECIES=NAME",
+            help="The particles of one species, as in snow=aggregate or rain=thurai2007. The names "
+            "are sphere; the snow habits aggregate, dendrite_aggregate, column_aggregate, "
+            "mixed_aggregate and rimed_aggregate; rimed:0.1, with the normalised rime mass; the "
+            "drop shapes thurai2007 and brandes2002; spheroid:0.6, with the axis ratio; and a "
+            "table's FILE or FILE:HABIT. Spheroids and drops may add a canting, as in "
+            "thurai2007:7deg. Repeat the option for several species.",
+        ),
+    ] = None,
+    psd: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SPECIES=NAME",
+            help="The size distribution of one species, as in snow=field07. The names are field07, "
+            "field07:midlatitude, field05, and exponential:3e7m^-4, with the intercept.",
+        ),
+    ] = None,
+    polarization_ratio: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="RATIO",
+            help="Mimic aligned cloud ice, snow and graupel by this ratio of the extinction at H to "
+            "that at V, such as 1.4 (Barlakas et al. 2021). For one species, write snow=1.4.",
+        ),
+    ] = None,
+    water_permittivity: Annotated[
+        str | None,
+        typer.Option(
+            help="The permittivity of cloud water and rain: liebe91 (the default), or turner16 or "
+            "rosenkranz15, which are better for supercooled water."
+        ),
+    ] = None,
     noise_seed: Annotated[
         int | None,
         typer.Option(
@@ -153,7 +197,7 @@ def simulate(
     """
     with one_line_messages():
         from radtran.solvers import resolve_solver
-        from rainscene.cli import choices
+        from rainscene.cli import choices, species_choices
         from rainscene.cli.simulation_job import SimulationJob
         from rainscene.io import measurements, scenes
         from rainscene.io.wrf_namelist import parse_namelist_options
@@ -164,6 +208,7 @@ def simulate(
         if surface_fields is None:
             files, surface_fields = _pair_with_single_levels(files)
         other_inputs = [along, observed, surface_fields, *map(Path, namelist or ())]
+        other_inputs += species_choices.table_paths(particle or ())
         job = SimulationJob(
             instruments=choices.parse_instruments(instrument_names),
             scene_options=scenes.SceneOptions(
@@ -177,6 +222,13 @@ def simulate(
                 surface_pressure=surface_pressure,
                 surface_height=surface_height,
                 namelist=parse_namelist_options(namelist or ()),
+                scheme_particles=scheme_particles,
+                particles=species_choices.parse_particles(particle or ()),
+                psd=species_choices.parse_size_distributions(psd or ()),
+                polarization_ratio=species_choices.parse_polarization_ratio(
+                    polarization_ratio or ()
+                ),
+                water_permittivity=species_choices.parse_water_model(water_permittivity),
                 observed=observed,
                 freezing_level=freezing_level,
                 radar_frequency=radar_frequency,
