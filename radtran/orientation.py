@@ -62,19 +62,18 @@ class OrientationTerms(NamedTuple):
         """Whether the optics are the same in every direction and polarisation."""
         return self.directional is None and self.scaled is None
 
-    def scaling_change(self, cosine: Array) -> Array:
-        """Return what the scaling adds to the quantities for H, and takes from them for V."""
-        assert self.scaled is not None
-        return scaling_taper(cosine) * self.scaled
+    def line_of_sight_change(self, cosine: Array) -> Array:
+        """Return what the terms add to the quantities, as (V or H, quantity, layer, column).
 
-    def directional_change(self, cosine: Array) -> Array:
-        """Return what the directional terms add along a line of sight, (V or H, quantity, ...)."""
-        assert self.directional is not None
-        basis = directional_basis(cosine)[0]
-        i, q = (
-            sum(self.directional[:, stokes, n] * basis[stokes, n] for n in range(ORIENTATION_TERMS))
-            for stokes in range(2)
-        )
+        The cosine of the line of sight is (column,). Without terms, the result is zeros that
+        broadcast to that shape.
+        """
+        i = q = np.zeros((3, 1, 1))
+        if self.scaled is not None:
+            q = -scaling_taper(cosine) * self.scaled
+        if self.directional is not None:
+            for n, (d00, d02) in enumerate(directional_basis(cosine)[0].swapaxes(0, 1)):
+                i, q = i + d00 * self.directional[:, 0, n], q + d02 * self.directional[:, 1, n]
         return np.stack([i + q, i - q])
 
 

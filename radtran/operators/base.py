@@ -32,10 +32,10 @@ class Linearization(Protocol):
     layers: LayerOptics
     simulated: Array
 
-    def optics_response(self, d_optics: Array) -> Array:
+    def optics_response(self, d_optics: Optics) -> Array:
         """Return the change (output, layer, column) that each layer's perturbation alone makes.
 
-        `d_optics` is a perturbation of `Optics.sums`, and has its shape.
+        `d_optics` is a perturbation of the optics of `layers`.
         """
 
     def emission_response(self) -> Array | None:

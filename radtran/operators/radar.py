@@ -17,7 +17,7 @@ from radtran.geometry.slant_paths import PathSegments, Volume
 from radtran.operators import conditions, labels
 from radtran.operators.base import ObservationOperator, ObservationVector
 from radtran.operators.scene_columns import LayerOptics, SceneContents
-from radtran.optics import ABSORPTION, BACKSCATTER, SCATTERING, Optics
+from radtran.optics import BACKSCATTER, Optics
 from radtran.protocols import ActiveInstrument, BackscatteringSurface, BandSpec
 from radtran.solvers import radar_equation
 
@@ -192,17 +192,17 @@ class RadarLinearization:
             slant_distance = np.arange(operator.level_count + 1) * float(operator.radar.gate_length)
             self._gate_edge = np.outer(slant_distance, self._cosine)
 
-    def optics_response(self, d_optics: Array) -> Array:
+    def optics_response(self, d_optics: Optics) -> Array:
         """Return the change in dB (output, layer, column) with each layer's optics."""
         operator, (air, optics, _) = self._operator, self.layers
-        d_extinction = d_optics[ABSORPTION] + d_optics[SCATTERING]
+        d_extinction = d_optics.extinction
         if operator.quantity == "pia":
             return 2 * DB_PER_NEPER * d_extinction * air.thickness / self._cosine
         is_attenuated = operator.quantity == "z_attenuated"
         bands = zip(
             optics.sums[BACKSCATTER],
             is_attenuated * optics.extinction,
-            d_optics[BACKSCATTER],
+            d_optics.sums[BACKSCATTER],
             is_attenuated * d_extinction,
             strict=True,
         )

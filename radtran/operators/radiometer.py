@@ -29,11 +29,13 @@ from radtran.solvers.base import Medium, Solver
 from radtran.solvers.eddington import Eddington
 from radtran.solvers.eddington.jacobian import EddingtonJacobian
 from radtran.solvers.oriented import oriented_radiances, oriented_slant_radiances
+from radtran.solvers.oriented_jacobian import OrientedJacobian
 
 EMISSIVITY_OFFSET = "added emissivity"
 """The name, among a surface's values, of an amount that sensitivity studies add to emissivity."""
 
 _POLARIZATIONS = ("V", "H")
+_Adjoint = EddingtonJacobian | OrientedJacobian
 
 
 class RadiometerOperator(ObservationOperator):
@@ -187,13 +189,10 @@ class RadiometerLinearization:
     """
 
     def __init__(self, operator: RadiometerOperator, values: Values) -> None:
-        assert isinstance(operator.solver, Eddington)
         self._operator, self.layers = operator, operator.layer_optics(values)
         media = self._media(values)
         self._adjoints = {
-            (angle, f): EddingtonJacobian(
-                operator.solver, media[f], operator.view_cosine(angle, values), operator.looking
-            )
+            (angle, f): self._adjoint(f, media[f], operator.view_cosine(angle, values))
             for angle, f in operator.angles_and_frequencies
         }
         tb = {
@@ -205,18 +204,23 @@ class RadiometerLinearization:
         }
         self.simulated = operator.to_channels(tb)
 
-    def optics_response(self, d_optics: Array) -> Array:
+    def optics_response(self, d_optics: Optics) -> Array:
         """Return the change in K (channel, layer, column) with each layer's optics."""
         position = {f: k for k, f in enumerate(self._operator.frequency)}
-        return self._tb_response(
-            lambda adjoint, f: adjoint.response_to_optics(d_optics[:, position[f]])
-        )
+
+        def radiance_response(adjoint: _Adjoint, f: float) -> Array:
+            d_sums = d_optics.sums[:, position[f]]
+            if isinstance(adjoint, EddingtonJacobian):
+                return adjoint.response_to_optics(d_sums)
+            return adjoint.response_to_optics(d_sums, d_optics.orientation_terms(position[f]))
+
+        return self._tb_response(radiance_response)
 
     def emission_response(self) -> Array:
         """Return dTb/dT (channel, bottom or top, layer, column) for the edges' Planck sources."""
         temperature_edge = self.layers.air.temperature_edge
 
-        def radiance_per_kelvin(adjoint: EddingtonJacobian, f: float) -> Array:
+        def radiance_per_kelvin(adjoint: _Adjoint, f: float) -> Array:
             planck_slope = planck.radiance_derivative_series(f, temperature_edge)
             return adjoint.d_planck_radiance * np.stack([planck_slope[:-1], planck_slope[1:]])
 
@@ -239,7 +243,14 @@ class RadiometerLinearization:
             to_channels({key: adjoint.d_sky_radiance for key, adjoint in adjoints}),
         )
 
-    def _tb_response(self, radiance_response: Callable[[EddingtonJacobian, float], Array]) -> Array:
+    def _adjoint(self, frequency: float, medium: Medium, cosine: Array) -> _Adjoint:
+        solver, looking = self._operator.solver, self._operator.looking
+        assert isinstance(solver, Eddington)
+        if (terms := self._operator.orientation_terms(frequency, self.layers.optics)).is_empty:
+            return EddingtonJacobian(solver, medium, cosine, looking)
+        return OrientedJacobian(solver, medium, terms, cosine, looking)
+
+    def _tb_response(self, radiance_response: Callable[[_Adjoint, float], Array]) -> Array:
         """Turn each solution's change of radiance into the channels' change of Tb."""
         changes = {
             (angle, f): radiance_response(adjoint, f)

@@ -69,7 +69,7 @@ def differentiate_block(
     # A step may leave a model's range, where the scene itself does not.
     with ignore_input_warnings():
         jacobians = [
-            _adjoint_jacobian(operator.scene, linearization, variable, values)
+            _adjoint_jacobian(operator, linearization, variable, values)
             if linearization is not None and by_adjoint
             else _finite_difference_jacobian(operator, variable, values, simulated)
             for variable, by_adjoint in zip(variables, uses_adjoint, strict=True)
@@ -81,26 +81,32 @@ def differentiate_block(
 
 
 def _adjoint_jacobian(
-    scene: SceneContents, linearization: Linearization, variable: StateVariable, values: Values
+    operator: ObservationOperator,
+    linearization: Linearization,
+    variable: StateVariable,
+    values: Values,
 ) -> Array:
-    """Chain the adjoint with a forward difference of the optics, or of the boundaries."""
+    """Chain the adjoint with a one-sided difference of the optics, or of the boundaries."""
+    scene = operator.scene
     value = variable.value(scene, values)
     if variable.kind == "content":
         step = _OPTICS_STEP * value + _OPTICS_CONTENT_STEP
     else:
         step = variable.step(value, _OPTICS_STEP)
+    if variable.part in scene.species:  # a particle is rebuilt, and would refuse the value
+        step = np.where(value + step > variable.measure.high, -step, step)
     step = (value + step) - value  # the step that floating point really takes
     perturbed = variable.assign(scene, values, value + step)
     if variable.part in _BOUNDARY_PARTS:
         return (linearization.boundary_response(perturbed) / step)[np.newaxis]
     layers = linearization.layers
     if variable.part == "atmosphere":
-        d_optics = scene.layer_optics(layers.optics.frequency, perturbed).optics.sums
-        d_optics -= layers.optics.sums
+        d_optics = operator.layer_optics(perturbed).optics
+        d_optics.subtract(layers.optics)
     else:
         unperturbed = variable.assign(scene, values, value)
         d_optics = _species_optics(scene, variable.part, layers, perturbed)
-        d_optics -= _species_optics(scene, variable.part, layers, unperturbed)
+        d_optics.subtract(_species_optics(scene, variable.part, layers, unperturbed))
     jacobian = linearization.optics_response(d_optics)
     jacobian = jacobian if layers.refinement is None else layers.refinement.parent_sums(jacobian)
     jacobian /= step
@@ -115,14 +121,14 @@ def _sum_over_layers(by_layer: Array) -> Array:
     return by_layer.cumsum(axis=1)[:, -1:]
 
 
-def _species_optics(scene: SceneContents, name: str, layers: LayerOptics, values: Values) -> Array:
+def _species_optics(scene: SceneContents, name: str, layers: LayerOptics, values: Values) -> Optics:
     """Return the optics of one species, whose tiny change would be lost in the sum of all."""
-    optics = Optics(layers.optics.frequency, *layers.air.temperature.shape)
+    optics = layers.optics.empty_like()
     species_values = values_of_part(values, name)
     if layers.refinement is not None:
         species_values = layers.refinement.split(species_values)
     scene.species[name].add_optics(optics, layers.air, species_values)
-    return optics.sums
+    return optics
 
 
 def _add_emission(jacobian: Array, linearization: Linearization, values: Values) -> None:

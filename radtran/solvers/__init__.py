@@ -11,6 +11,7 @@ In reading order:
 - `oriented_layer`: the same for a layer of oriented particles.
 - `small_matrices`: the matrix algebra of those three.
 - `oriented`: how any solver takes oriented particles and Barlakas's scaling.
+- `oriented_jacobian`: the adjoint of that, for the Eddington solver.
 - `radar_equation`: the attenuation of a radar's echo along its beam.
 """
 

@@ -27,7 +27,7 @@ def oriented_radiances(
         return own_polarizations(solver.radiances(m, cosine, looking) for m in media)
     if terms.scaled is None:
         return solver.oriented_radiances(medium, terms, cosine, looking)
-    media = scaled_media(medium, terms, cosine)
+    media = line_of_sight_media(medium, terms._replace(directional=None), cosine)
     return own_polarizations(solver.oriented_radiances(m, terms, cosine, looking) for m in media)
 
 
@@ -54,37 +54,28 @@ def oriented_slant_radiances(
     )
 
 
-def scaled_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[Medium]:
-    """Return the media for V and for H under Barlakas's scaling, which may be the one given."""
-    if terms.scaled is None or terms.scaled_phase is None:
-        return [medium, medium]
-    change = terms.scaling_change(cosine)
-    phase_change = scaling_taper(cosine).reshape(-1, 1, 1) * terms.scaled_phase
-    return [
-        _add_coefficients(medium, sign * change)._replace(phase=medium.phase + sign * phase_change)
-        for sign in (-1, 1)
-    ]
-
-
 def line_of_sight_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[Medium]:
-    """Return the `scaled_media` with the coefficients that hold along the line of sight."""
-    media = scaled_media(medium, terms, cosine)
-    if terms.directional is None:
-        return media
-    return list(map(_add_coefficients, media, terms.directional_change(cosine)))
+    """Return the media for V and for H, with the coefficients that hold along the line of sight."""
+    phases = [medium.phase, medium.phase]
+    if terms.scaled_phase is not None:
+        change = scaling_taper(cosine).reshape(-1, 1, 1) * terms.scaled_phase
+        phases = [medium.phase - change, medium.phase + change]
+    return [
+        medium._replace(
+            absorption=medium.absorption + absorption,
+            scattering=medium.scattering + scattering,
+            scattering_asymmetry=medium.scattering_asymmetry + asymmetry,
+            phase=phase,
+        )
+        for (absorption, scattering, asymmetry), phase in zip(
+            terms.line_of_sight_change(cosine), phases, strict=True
+        )
+    ]
 
 
 def own_polarizations(solutions: Iterable[Array]) -> Array:
     """Join V of the first solution (V or H, ...) with H of the second."""
     return np.stack([solution[n] for n, solution in enumerate(solutions)])
-
-
-def _add_coefficients(medium: Medium, change: Array) -> Medium:
-    return medium._replace(
-        absorption=medium.absorption + change[0],
-        scattering=medium.scattering + change[1],
-        scattering_asymmetry=medium.scattering_asymmetry + change[2],
-    )
 
 
 def _takes_directional_terms(solver: Solver) -> TypeGuard[Multistream]:

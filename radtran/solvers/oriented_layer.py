@@ -67,7 +67,7 @@ def _forward_peak_series(orders: int) -> Array:
 
     .. math::
 
-        C^{ab}_{l l'} = \frac{(2 l + 1)(2 l' + 1)}{2} \int \phi^a_l \, s_{ab} \, \phi^b_{l'} \, d\mu,
+        C^{ab}_{l l'} = \frac{(2 l + 1)(2 l' + 1)}{2} \int \phi^a_l s_{ab} \phi^b_{l'} \, d\mu,
 
     where :math:`s_{ab}` is the half sum of :math:`s_V` and :math:`s_H` if a = b, and their half
     difference otherwise. The result is (I or Q, band, order × band × I or Q × I or Q), whose first
