@@ -56,6 +56,8 @@ class Band(Part):
 class Radar(Part):
     """A radar that looks down from above the atmosphere, in one or more frequency bands.
 
+    It sends and receives horizontal polarisation, and sees oriented particles at its own incidence.
+
     Parameters
     ----------
     name : str

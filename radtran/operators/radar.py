@@ -27,6 +27,8 @@ DIFFERENTIABLE_QUANTITIES = "z_attenuated", "ze", "pia"
 class RadarOperator(ObservationOperator):
     """The measurements of a radar that looks down, in all of its bands.
 
+    It sends and receives horizontal polarisation, which matters only for oriented particles.
+
     Parameters
     ----------
     scene : SceneContents

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from microphysics import (
+    SSRGA,
     Exponential,
+    Field07,
     Monodisperse,
     NormalizedGamma,
     PowerLawSpeed,
@@ -20,6 +22,7 @@ from radtran import InputError, InputWarning
 from tests.microphysics.spectra import (
     sample_into_bins,
 )
+from tests.rayleigh_spheroid import RayleighSpheroid, depolarization_factors
 from tests.scenes import array_along
 from validation import viltard
 
@@ -32,6 +35,27 @@ def test_in_the_rayleigh_limit_the_laws_follow_from_the_moments():
     laws = fit_power_laws(rain, frequency="0.3 GHz", between=("0 dBZ", "35 dBZ"), k_squared=0.931)
     assert_allclose([law.exponent for law in laws], [4 / 7, 4.5 / 7, 4.5 / 4, 4 / 7], atol=2e-3)
     assert_allclose(laws.w_z.coefficient, 1e6 * math.pi * (1e-18 / 720) ** (4 / 7), rtol=5e-3)
+
+
+def test_oriented_drops_are_fitted_as_seen_along_the_vertical():
+    """From there, small spheroids give the Z of spheres times the square of one factor."""
+    rain = Rain(array_along("x", np.geomspace(0.01, 0.3, 9), "g m-3"))
+    options = {"frequency": "0.3 GHz", "between": ("0 dBZ", "40 dBZ")}
+    spheres = fit_power_laws(rain, **options).w_z
+    oblate = fit_power_laws(rain.replace(particle=RayleighSpheroid(0.5)), **options).w_z
+    gain = ((83 + 3) / 3 / (1 + 83 * depolarization_factors(0.5)[0])) ** 2  # for ε = 84
+    assert_allclose(oblate.coefficient, spheres.coefficient * gain**-spheres.exponent, 2e-3)
+
+
+@pytest.mark.parametrize("kelvin", [240, 265])
+def test_sizes_that_depend_on_temperature_are_fitted_at_that_of_the_fit(kelvin):
+    snow = Snow(
+        array_along("x", np.geomspace(0.05, 1, 9), "g m-3"), psd=Field07(), particle=SSRGA()
+    )
+    options = {"frequency": "1 GHz", "temperature": f"{kelvin} K", "k_squared": 0.93}
+    laws = fit_power_laws(snow, between=("-30 dBZ", "40 dBZ"), normalized=False, **options)
+    reflectivity = snow.bulk(temperature=f"{kelvin} K").reflectivity
+    assert_allclose(laws.w_z(reflectivity), snow.content, 0.05)
 
 
 def test_the_w_z_relation_is_that_of_viltard_2000():

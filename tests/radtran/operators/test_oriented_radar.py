@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from instruments import DPR, PR, CrossTrackScan
-from microphysics import MeltingLayer, Rain, Snow
+from microphysics import SSRGA, MeltingLayer, Rain, Snow
 from radtran import Scene
 from surfaces import Specular
 from tests.grids import POLAR_ORBIT, constant_field
@@ -41,6 +41,20 @@ def test_each_column_is_seen_at_its_own_incidence_and_at_h():
     assert_allclose(result.pia / result.pia[0], (2 - cosine**2) / cosine, 1e-6)
 
 
+def test_the_bright_band_lies_between_oriented_rain_and_aggregates():
+    snow = Snow(rate="3 mm/h", bottom="4.5 km", top="7 km", particle=SSRGA())
+    oriented = rain("0.2 g/m^3")
+    scene = Scene(AIR, GROUND, [oriented, snow], melting_layer=MeltingLayer(top="4.5 km"))
+    spheres = scene.replace(hydrometeors=[oriented.replace(particle=None), snow])
+    radar = PR(incidence="17 deg", gate_length="100 m")
+    ze, with_spheres = (s.reflectivity(radar).ze.swap_dims(gate="height") for s in (scene, spheres))
+    below, band = slice(3000, 3900), slice(4100, 4400)
+    expected = oriented.polarimetry("13.8 GHz", "278 K", elevation="73 deg", k_squared=0.9255).zh
+    assert_allclose(ze.sel(height=below), float(expected), atol=0.02)
+    assert_allclose(ze.sel(height=band), with_spheres.sel(height=band))
+    assert ze.sel(height=band).max() > 3 + max(expected, ze.sel(height=slice(4600, None)).max())
+
+
 @pytest.mark.parametrize("quantity", ["z_attenuated", "pia"])
 def test_the_jacobian_is_that_along_the_beam(quantity):
     radar, step = PR(incidence="40 deg"), array_along("step", [-1e-3, 1e-3])
@@ -68,7 +82,7 @@ def test_the_jacobian_is_that_along_the_beam(quantity):
     ],
 )
 def test_a_uniform_swath_gives_each_ray_the_column_result_at_its_incidence(radar, widest):
-    snow = Snow("0.5 g/m^3", bottom="4.5 km", top="7 km", polarization_ratio=1.4)
+    snow = Snow("0.5 g/m^3", bottom="4.5 km", top="7 km", particle=SSRGA(), polarization_ratio=1.4)
     species = rain(constant_field(8, 2.5 * widest, 0.7, "g m-3")), snow
     scene = Scene(AIR, GROUND, species, melting_layer=MeltingLayer(top="4.5 km"))
     swath = scene.observe(radar, POLAR_ORBIT.replace(altitude="407 km"))
