@@ -24,6 +24,7 @@ from radtran.core import (
     K_SQUARED,
     Array,
     Quantity,
+    each_warning_once,
     require_choice,
     to_decibels,
 )
@@ -106,7 +107,7 @@ class BulkDiagnostics:
         return self._evaluate(
             formula,
             {"number_density": "m-4"},
-            diameter=Measure("mm", 1e-9, 1000).take(diameter, "diameter"),
+            diameter=Measure("mm", 0, 1000).take(diameter, "diameter"),
         )["number_density"]
 
     def optics(self, frequency: Quantity, incidence: Quantity, polarization: str) -> xr.Dataset:
@@ -145,7 +146,10 @@ class BulkDiagnostics:
         def on_flat_arrays(values: Values) -> Sequence[Array]:
             ensemble = self._make_ensemble(values, values.get("temperature"))
             air = SimpleNamespace(density=values["air_density"], dry_density=values["air_density"])
-            return formula(ensemble, ensemble.content(air))
+            with each_warning_once():
+                content = ensemble.content(air)
+                ensemble.check_sizes(content)
+                return formula(ensemble, content)
 
         return elementwise_set(on_flat_arrays, units, self._arguments | extra_arguments)
 
