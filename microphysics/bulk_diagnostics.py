@@ -16,7 +16,7 @@ from microphysics.measures import AIR_DENSITY
 from microphysics.particles.scattering import RadarCrossSections
 from microphysics.polarimetry import POLARIMETRIC_ATTRIBUTES, polarimetric_variables
 from microphysics.psd.normalized_gamma import normalized_intercept
-from radtran import Measure, Optics
+from radtran import InputError, Measure, Optics
 from radtran.core import (
     AIR_TEMPERATURE,
     FREQUENCIES,
@@ -156,7 +156,9 @@ class BulkDiagnostics:
 
 def _populations(ensemble: ParticleEnsemble, content: Array) -> Iterator[tuple[Array, Population]]:
     """Yield each distinct frequency (1,), with a population (1, cell) of the cells that have it."""
-    frequency, temperature = ensemble.values["frequency"], ensemble.values["temperature"]
+    frequency, temperature = ensemble.values["frequency"], ensemble.values.get("temperature")
+    if temperature is None:
+        raise InputError('temperature=None, but scattering depends on it; give one, as "283 K".')
     for value in np.unique(frequency)[:, np.newaxis]:
         yield (
             value,

@@ -55,3 +55,9 @@ def test_spheres_are_the_same_from_every_side():
 def test_bad_arguments_are_refused_by_name(argument):
     with pytest.raises(InputError, match=next(iter(argument))):
         Rain("1 g/m^3").optics(*X_BAND, **argument)
+
+
+@pytest.mark.parametrize("method", [Rain.optics, Rain.polarimetry])
+def test_scattering_needs_a_temperature(method):
+    with pytest.raises(InputError, match="temperature"):
+        method(Rain("1 g/m^3"), "9.4 GHz", None)
