@@ -3,18 +3,20 @@
 import abc
 import math
 from collections.abc import Hashable, Mapping
+from types import MappingProxyType
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 import xarray as xr
 
 from microphysics.mass_spectrum import MassSpectrum
+from microphysics.particles.default_phase import default_phase_series
 from microphysics.particles.mass_size import AreaSize, MassSize, capped_area, capped_mass
+from microphysics.particles.materials import Material
 from microphysics.particles.scattering import CrossSections, ParticleSample, RadarCrossSections
 from radtran import Part
 from radtran.core import Array, cached_property, fields_of, require_kind
 from radtran.numerics import Values
-from radtran.phase import henyey_greenstein
 
 _MAX_FIXED_COPIES = 256
 
@@ -66,6 +68,14 @@ class Particle(Part, abc.ABC):
     :meta private:
     """
 
+    size_resolution: ClassVar[float] = 0.15
+    """The widest step in the size parameter π D / λ that one panel of the integral over size spans.
+
+    The default just resolves the resonances of a sphere.
+
+    :meta private:
+    """
+
     def __post_init__(self) -> None:
         label = type(self).__name__
         if self.mass is not None:
@@ -95,7 +105,8 @@ class Particle(Part, abc.ABC):
     def phase_series(self, sample: ParticleSample, orders: int) -> Array:
         """Expand the phase matrix of single particles, for the multi-stream solver.
 
-        By default it is the Henyey–Greenstein function of the asymmetry parameter.
+        By default it is Rayleigh's matrix times a forward peak, whose width gives the particle's
+        asymmetry parameter (Cornette and Shanks 1992).
 
         Parameters
         ----------
@@ -110,7 +121,7 @@ class Particle(Part, abc.ABC):
             The coefficients α₁, α₂ and β₁ of the expansion in generalised spherical functions, as
             (..., order, 3), normalised so that α₁ is 1 at order 0.
         """
-        return henyey_greenstein(self.cross_sections(sample).asymmetry, orders)
+        return default_phase_series(self.cross_sections(sample).asymmetry, orders)
 
     @property
     def is_oriented(self) -> bool:
@@ -185,6 +196,15 @@ class Particle(Part, abc.ABC):
         """
         return math.inf
 
+    def size_limit(self, material: Material, density: float | None, frequency: float) -> float:
+        """Return the largest size in mm whose scattering can be computed at a frequency in GHz.
+
+        A species with larger particles is refused. `density` is None if they have their own mass.
+
+        :meta private:
+        """
+        return math.inf
+
     def check_validity(
         self,
         label: str,
@@ -192,6 +212,7 @@ class Particle(Part, abc.ABC):
         is_present: np.ndarray,
         temperature: Array,
         frequency: Array,
+        values: Values = MappingProxyType({}),
     ) -> None:
         """Warn or refuse if the cells (layer, column) that hold particles leave the model's range.
 

@@ -39,6 +39,10 @@ class SpeciesMaterial(Material, Protocol):
     range_warning: ClassVar[str]  # follows the species' name in the warning of `is_out_of_range`
     is_frozen: ClassVar[bool]
 
+    @property
+    def model(self) -> PermittivityModel:
+        """The model of the permittivity of the pure substance."""
+
     def k_squared_ratio(self, density: Array) -> Array:
         """Return the dielectric factor at long wavelength, relative to that of water."""
 
