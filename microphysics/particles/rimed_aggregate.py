@@ -1,14 +1,13 @@
 """Snowflakes with any amount of rime, after Maherndl et al. (2023)."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
 import numpy as np
 
-from microphysics.particles import ssrga_theory
-from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import ShapeParameter, capped_area
-from microphysics.particles.scattering import CrossSections, ParticleSample
+from microphysics.particles.ssrga_theory import SelfSimilarFlake, Structure
 from radtran import Measure, Parameter
 from radtran.core import Array, computed_once
 from radtran.numerics import Values
@@ -32,6 +31,11 @@ _LAWS = np.array(
 )
 _RIME_MASSES = _LAWS[:, 0]
 
+# The scattering tables lie at those rime masses and between them.
+_TABLE_NODES = np.sort(
+    np.r_[_RIME_MASSES, 0.003, 0.007, np.sqrt(_RIME_MASSES[2:-2] * _RIME_MASSES[3:-1]), 0.6, 0.7]
+)
+
 # Each of κ, β, γ, ζ₁ and α is p₁ s² + p₂ s + p₃, with s = M^0.514.
 _RIME_EXPONENT = 0.514
 _POLYNOMIALS = np.array(
@@ -44,7 +48,7 @@ _POLYNOMIALS = np.array(
 _RIME_OFFSET = 0.015  # about the M at which rime doubles the mass of a flake of 3 mm
 
 
-class RimedAggregate(Particle):
+class RimedAggregate(SelfSimilarFlake):
     """Aggregates with any amount of rime, from unrimed snow to graupel.
 
     One number sets their mass, their area and the coefficients with which they scatter by the
@@ -84,30 +88,14 @@ class RimedAggregate(Particle):
         )
     )
 
-    interpolation_nodes: ClassVar[Mapping[str, Array]] = {
-        "rime_mass": np.sort(np.r_[_RIME_MASSES, 0.002, 0.005, 0.0085])
-    }
-
-    def cross_sections(self, sample: ParticleSample) -> CrossSections:
-        """Compute the cross-sections from the form factor.
-
-        :meta private:
-        """
-        return ssrga_theory.cross_sections(sample, *self._coefficients())
-
-    def phase_series(self, sample: ParticleSample, orders: int) -> Array:
-        """Expand the phase matrix, which is Rayleigh's times the form factor.
-
-        :meta private:
-        """
-        return ssrga_theory.phase_series(sample, *self._coefficients(), orders)
+    interpolation_nodes: ClassVar[Mapping[str, Array]] = {"rime_mass": _TABLE_NODES}
 
     def mass_law(self, values: Values) -> tuple[Array, Array]:
         """Return a and b of m = a Dᵇ in SI units.
 
         :meta private:
         """
-        log_coefficient, exponent = _interpolate(values["rime_mass"])[:2]
+        log_coefficient, exponent = _laws(values["rime_mass"])[:2]
         return np.exp(log_coefficient), exponent
 
     def area_of(self, diameter: Array, values: Values) -> Array:
@@ -115,7 +103,7 @@ class RimedAggregate(Particle):
 
         :meta private:
         """
-        log_coefficient, exponent = _interpolate(values["rime_mass"])[2:4]
+        log_coefficient, exponent = _laws(values["rime_mass"])[2:]
         return capped_area(diameter, np.exp(log_coefficient), exponent)
 
     @property
@@ -126,17 +114,30 @@ class RimedAggregate(Particle):
         """
         return True
 
-    def _coefficients(self) -> tuple[ssrga_theory.Structure, float]:
-        s = _interpolate(self.rime_mass.values)[4]
+    def coefficients(self) -> tuple[Structure, float]:
+        """Return the internal structure and the aspect ratio.
+
+        :meta private:
+        """
+        s = _rime_power(float(self.rime_mass))
         *structure, aspect_ratio = (np.array([s**2, s, 1]) @ _POLYNOMIALS).tolist()
-        return ssrga_theory.Structure(*structure), aspect_ratio
+        return Structure(*structure), aspect_ratio
 
 
-def _interpolate(rime_mass: Array) -> Array:
-    """Return ln a, b, ln c, d and s as (5, ...), by a spline through the tabulated rime masses.
+def _rime_power(rime_mass: float) -> float:
+    """Return s = M^0.514, or a parabola below the least rime mass that the paper tabulates.
 
-    s is interpolated too, since the power itself has an infinite slope at M = 0.
+    The power has an infinite slope at M = 0. The parabola joins it smoothly, and has a finite one.
     """
+    least, power = float(_RIME_MASSES[1]), _RIME_EXPONENT
+    if rime_mass >= least:
+        return math.pow(rime_mass, power)
+    fraction = rime_mass / least
+    return math.pow(least, power) * fraction * (2 - power - (1 - power) * fraction)
+
+
+def _laws(rime_mass: Array) -> Array:
+    """Return ln a, b, ln c and d as (4, ...), by a spline through the tabulated rime masses."""
     return _spline()(np.log(rime_mass + _RIME_OFFSET))
 
 
@@ -145,7 +146,7 @@ def _spline() -> Callable[[Array], Array]:
     from scipy.interpolate import CubicSpline  # deferred: it is slow to import
 
     rime_mass, a, b, c, d = _LAWS.T
-    rows = [np.log(a), b, np.log(c), d, rime_mass**_RIME_EXPONENT]
+    rows = [np.log(a), b, np.log(c), d]
     spline: Callable[[Array], Array] = CubicSpline(
         np.log(rime_mass + _RIME_OFFSET), rows, axis=1, bc_type="natural"
     )

@@ -3,13 +3,11 @@
 import dataclasses
 from typing import Any, Self
 
-from microphysics.particles import ssrga_theory
-from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import AreaSize, MassSize, ShapeParameter
 from microphysics.particles.rimed_aggregate import RimedAggregate
-from microphysics.particles.scattering import CrossSections, ParticleSample
+from microphysics.particles.ssrga_theory import SelfSimilarFlake, Structure
 from radtran import Measure, Parameter
-from radtran.core import Array, Quantity, require_choice, require_kind
+from radtran.core import Quantity, require_choice, require_kind
 
 _AGGREGATE_MASS = MassSize(0.015, 2.08)
 _AGGREGATE_AREA = AreaSize(0.0719, 1.857)
@@ -36,7 +34,7 @@ _HABITS: dict[str, tuple[MassSize, tuple[float, ...], AreaSize]] = {
 }
 
 
-class SSRGA(Particle):
+class SSRGA(SelfSimilarFlake):
     """Snowflakes that scatter by the self-similar Rayleigh–Gans approximation (SSRGA).
 
     The approximation gives the mean scattering of many aggregates of one size from the statistics
@@ -96,7 +94,8 @@ class SSRGA(Particle):
     area: AreaSize | None = None
 
     def __post_init__(self) -> None:
-        require_kind(f"{type(self).__name__}.mass", self.mass, MassSize, "MassSize(0.015, 2.08)")
+        example = "MassSize(0.015, 2.08), or choose a habit by SSRGA.named('aggregate')"
+        require_kind(f"{type(self).__name__}.mass", self.mass, MassSize, example)
         if self.area is None and self.mass == _AGGREGATE_MASS:
             self.set_field("area", _AGGREGATE_AREA)
         super().__post_init__()
@@ -148,20 +147,10 @@ class SSRGA(Particle):
         """
         return RimedAggregate(rime_mass)
 
-    def cross_sections(self, sample: ParticleSample) -> CrossSections:
-        """Compute the cross-sections from the form factor.
+    def coefficients(self) -> tuple[Structure, float]:
+        """Return the internal structure and the aspect ratio.
 
         :meta private:
         """
-        return ssrga_theory.cross_sections(sample, *self._coefficients())
-
-    def phase_series(self, sample: ParticleSample, orders: int) -> Array:
-        """Expand the phase matrix, which is Rayleigh's times the form factor.
-
-        :meta private:
-        """
-        return ssrga_theory.phase_series(sample, *self._coefficients(), orders)
-
-    def _coefficients(self) -> tuple[ssrga_theory.Structure, float]:
-        structure = (float(getattr(self, name)) for name in ssrga_theory.Structure._fields)
-        return ssrga_theory.Structure(*structure), float(self.aspect_ratio)
+        structure = (float(getattr(self, name)) for name in Structure._fields)
+        return Structure(*structure), float(self.aspect_ratio)

@@ -1,4 +1,4 @@
-"""The equations of the self-similar Rayleigh–Gans approximation, on plain arrays.
+"""The self-similar Rayleigh–Gans approximation, which `SSRGA` and `RimedAggregate` share.
 
 A flake scatters as a small sphere of solid ice of its mass would, times a form factor F(x). Here
 x = k α D sin(Θ/2), with the wavenumber k, the flake's extent α D along the beam, and the scattering
@@ -8,16 +8,22 @@ Neither F nor its integrals over angle depend on temperature or frequency. They 
 tabulated against the electrical size, once for each internal structure.
 """
 
+import abc
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import roots_legendre
 
+from microphysics.mass_spectrum import MassSpectrum
+from microphysics.particles.base import Particle
 from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.permittivity.mixing import ICE_DENSITY
-from radtran.core import Array, computed_once
+from radtran import ModelRangeWarning
+from radtran.core import LIGHT_SPEED, Array, computed_once, warn
+from radtran.numerics import Values
 from radtran.phase import expand_phase_matrix
 
 _Curve = Callable[[Array], Array]
@@ -27,6 +33,12 @@ _FORM_FACTOR_STEP = math.pi / 8  # in x; F has no period shorter than π
 _SIZE_STEP = 0.25  # in x, up to about _EVEN_STEPS_END, beyond which it grows in proportion
 _EVEN_STEPS_END = 48.0
 _SPARE_NODES = 12  # beyond each end of a table, where a spline is less accurate
+
+# At this phase delay across the median flake, the theory makes soft spheres scatter 10 to 40% more
+# than Mie theory does, and the excess grows quickly beyond it.
+_MAX_PHASE_DELAY = 2.0  # radians
+_ICE_REFRACTIVITY = 0.63  # n − 1 of a sparse mixture over its ice fraction, which is 3 K / 2
+_NEGLIGIBLE_DIAMETER = 1e-9  # m
 
 
 class Structure(NamedTuple):
@@ -56,31 +68,72 @@ def form_factor(x: Array, structure: Structure, terms: int) -> Array:
     return np.pi**2 / 4 * (mean_profile**2 + fluctuations)
 
 
-def cross_sections(
-    sample: ParticleSample, structure: Structure, aspect_ratio: float
-) -> CrossSections:
-    """Return the cross-sections of flakes whose extent along the beam is `aspect_ratio` times D."""
-    permittivity, wavenumber = sample.solid_permittivity, sample.wavenumber
-    polarizability = 3 * sample.mass / ICE_DENSITY * (permittivity - 1) / (permittivity + 2)
-    rayleigh_backscatter = wavenumber**4 * abs(polarizability) ** 2 / (4 * np.pi)
-    size = wavenumber * aspect_ratio * sample.diameter
-    backward = _look_up(size, lambda end: _form_factor_table(structure, end))
-    integrals = _look_up(size, lambda end: _angular_table(structure, end, 2))
-    return CrossSections(
-        absorption=wavenumber * polarizability.imag,
-        scattering=rayleigh_backscatter * np.exp(integrals[..., 0]),
-        asymmetry=integrals[..., 1:].reshape(*size.shape, 2, 3)[..., 1, 0] / 3,
-        backscatter=rayleigh_backscatter * np.maximum(backward, 0),
-    )
+class SelfSimilarFlake(Particle):
+    """The base class of the particles that scatter by this theory, from their own coefficients."""
 
+    size_resolution: ClassVar[float] = 1.5  # F has no resonances, and no period shorter than π
 
-def phase_series(
-    sample: ParticleSample, structure: Structure, aspect_ratio: float, orders: int
-) -> Array:
-    """Return the series (..., order, 3) of the phase matrix, which is Rayleigh's times F."""
-    size = sample.wavenumber * aspect_ratio * sample.diameter
-    integrals = _look_up(size, lambda end: _angular_table(structure, end, orders))
-    return integrals[..., 1:].reshape(*size.shape, orders, 3)
+    @abc.abstractmethod
+    def coefficients(self) -> tuple[Structure, float]:
+        """Return the internal structure and the aspect ratio α, for one value of each parameter.
+
+        :meta private:
+        """
+
+    def cross_sections(self, sample: ParticleSample) -> CrossSections:
+        """Compute Rayleigh's cross-sections, with the scattering weighted by the form factor.
+
+        :meta private:
+        """
+        structure, aspect_ratio = self.coefficients()
+        permittivity, wavenumber = sample.solid_permittivity, sample.wavenumber
+        polarizability = 3 * sample.mass / ICE_DENSITY * (permittivity - 1) / (permittivity + 2)
+        rayleigh_backscatter = wavenumber**4 * abs(polarizability) ** 2 / (4 * np.pi)
+        size = wavenumber * aspect_ratio * sample.diameter
+        backward = _look_up(size, lambda end: _form_factor_table(structure, end))
+        integrals = _look_up(size, lambda end: _angular_table(structure, end, 2))
+        return CrossSections(
+            absorption=wavenumber * polarizability.imag,
+            scattering=rayleigh_backscatter * np.exp(integrals[..., 0]),
+            asymmetry=integrals[..., 1:].reshape(*size.shape, 2, 3)[..., 1, 0] / 3,
+            backscatter=rayleigh_backscatter * np.maximum(backward, 0),
+        )
+
+    def phase_series(self, sample: ParticleSample, orders: int) -> Array:
+        """Expand the phase matrix, which is Rayleigh's times the form factor.
+
+        :meta private:
+        """
+        structure, aspect_ratio = self.coefficients()
+        size = sample.wavenumber * aspect_ratio * sample.diameter
+        integrals = _look_up(size, lambda end: _angular_table(structure, end, orders))
+        return integrals[..., 1:].reshape(*size.shape, orders, 3)
+
+    def check_validity(
+        self,
+        label: str,
+        spectrum: MassSpectrum,
+        is_present: np.ndarray,
+        temperature: Array,
+        frequency: Array,
+        values: Values = MappingProxyType({}),
+    ) -> None:
+        """Warn if a flake of the median size delays the wave too much for the theory to hold.
+
+        :meta private:
+        """
+        if not values:
+            return
+        diameter = np.where(is_present, spectrum.d0 / 1000, _NEGLIGIBLE_DIAMETER)
+        ice_path = self.mass_of(diameter, values) / (ICE_DENSITY * math.pi / 6 * diameter**2)
+        wavenumber = 2000 * math.pi * frequency.max() / LIGHT_SPEED
+        if (_ICE_REFRACTIVITY * wavenumber * ice_path > _MAX_PHASE_DELAY).any():
+            warn(
+                f"{label} has particles so large and dense that at {frequency.max():g} GHz the "
+                "Rayleigh–Gans approximation overestimates their scattering; use a Sphere or a "
+                "Spheroid for dense graupel and hail.",
+                ModelRangeWarning,
+            )
 
 
 def _look_up(size: Array, table_up_to: Callable[[float], _Curve]) -> Array:
