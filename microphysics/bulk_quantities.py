@@ -192,8 +192,10 @@ class ParticleEnsemble:
         """
         spectrum, layer_mean = self.spectrum(content), content * layer_fraction
         is_present = layer_mean > _WARNING_CONTENT
-        if (is_present & self.material.is_out_of_range(temperature)).any():
+        is_out_of_range = self.material.is_out_of_range(temperature)
+        if (is_present & is_out_of_range).any():
             warn(f"{self.label} {self.material.range_warning}", ModelRangeWarning)
+        self.material.model.check_validity(frequency, temperature, is_present & ~is_out_of_range)
         self.check_sizes(layer_mean)
         self.particle.check_validity(self.label, spectrum, is_present, temperature, frequency)
         if (
