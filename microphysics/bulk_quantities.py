@@ -104,12 +104,9 @@ class ParticleEnsemble:
 
     def mass_weighted_mean(self, function: Callable[[Array], Array], content: Array) -> Array:
         """Return the mean over the mass of any function of the diameters (node, ...) in mm."""
-        spectrum, law = self.spectrum(content), self.mass_law
         ndim = max(self._cell_ndim, content.ndim)
-        if law is None:
-            return mean_of(function, spectrum, ndim)
-        weighted = mean_of(lambda size: law.density(size) * function(size), spectrum, ndim)
-        return weighted / self.mean_density(spectrum)
+        density = None if self.mass_law is None else self.mass_law.density
+        return mean_of(function, self.spectrum(content), ndim, density)
 
     def content(self, air: AirDensities, where: np.ndarray | bool = True) -> Array:
         """Return the water content in g m⁻³, from whichever amount defines the species.

@@ -70,6 +70,7 @@ class Hydrometeor(Part, abc.ABC):
         to keep its water content.
     fall_speed : FallSpeed, optional
         The law of the terminal fall speed. It can be called, as in ``species.fall_speed("2 mm")``.
+        Only `HeymsfieldWestbrook10` depends on the `particle`.
     name : str, optional
         The name of the species in a scene, which must be one word.
     particle : Particle, optional
@@ -168,7 +169,8 @@ class Hydrometeor(Part, abc.ABC):
         xarray.Dataset
             The water ``content`` (g m⁻³), the precipitation ``rate`` (mm h⁻¹), the Rayleigh
             ``reflectivity`` (dBZ), the median volume diameter ``d0`` (mm) and the normalised
-            intercept ``n0`` (N0*, m⁻⁴), on the dimensions of the parameters and of `air_density`.
+            intercept ``n0`` (N0*, m⁻⁴), on the dimensions of the parameters and the arguments. With
+            a mass–size law, D0 and N0* are in the particles' own size, and not the melted one.
 
         Examples
         --------

@@ -8,14 +8,14 @@ distribution of the volume of the enclosing spheres, which is then weighted by t
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import gammainc, gammaln
 
-from radtran.core import Array
+from radtran.core import Array, block_slices
 
 # What the other packages may import from here. Only the top-level names are public to users.
 __all__ = ["LAMBDA_D0"]
@@ -27,6 +27,10 @@ LAMBDA_D0 = 3.67  # slope Λ times median volume diameter D0, for an exponential
 _ROOTS, _ROOT_WEIGHTS = np.polynomial.legendre.leggauss(48)
 _RELATIVE_SIZES = ((_ROOTS + 1) / 2) ** 3
 _LOG_SIZE_WEIGHTS = 3 * _ROOT_WEIGHTS / (_ROOTS + 1)  # for an integral over ln D
+_VALUES_PER_GROUP = 2**14  # nodes times cells, so that the memory of a mean is that of its cells
+
+# Groups of diameters (node, ...) in mm, each with the fractions of the mass that they stand for.
+_Quadrature = Iterator[tuple[Array, Array]]
 
 
 class GammaTerm(NamedTuple):
@@ -96,20 +100,18 @@ class GammaSpectrum(NamedTuple):
         retained_mass = gammainc(order, slope * self.max_diameter)
         return np.exp(logarithm) / (diameter * retained_mass) * (diameter <= self.max_diameter)
 
-    def quadrature(self) -> tuple[Array, Array]:
-        """Return diameters (node, ...) in mm, and the fractions of the mass that they stand for.
+    def quadrature(self) -> _Quadrature:
+        """Yield diameters (node, ...) in mm, and the fractions of the mass that they stand for.
 
         :meta private:
         """
         order, slope = self.mu + 4, (LAMBDA_D0 + self.mu) / self.d0
         end = np.minimum((order + 8 * np.sqrt(order) + 15) / slope, self.max_diameter)
-        diameter = np.multiply.outer(_RELATIVE_SIZES, end)
-        sizes, weights = (
-            np.expand_dims(nodes, tuple(range(1, diameter.ndim)))
-            for nodes in (_RELATIVE_SIZES, _LOG_SIZE_WEIGHTS)
-        )
-        fractions = weights * np.exp(order * np.log(sizes) - slope * diameter)
-        return diameter, fractions / fractions.sum(axis=0)
+        retained_mass = gammainc(order, slope * self.max_diameter)
+        log_constant = order * np.log(slope * end) - gammaln(order) - np.log(retained_mass)
+        for sizes, weights in _groups_of_nodes(_RELATIVE_SIZES, _LOG_SIZE_WEIGHTS, end.shape):
+            diameter = sizes * end
+            yield diameter, weights * np.exp(log_constant + order * np.log(sizes) - slope * diameter)
 
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.
@@ -151,12 +153,12 @@ class MonodisperseSpectrum(NamedTuple):
         """
         return self.d0**exponent * np.exp(-decay_rate * self.d0) * (self.d0 > min_diameter)
 
-    def quadrature(self) -> tuple[Array, Array]:
-        """Return the one diameter, which stands for all of the mass.
+    def quadrature(self) -> _Quadrature:
+        """Yield the one diameter, which stands for all of the mass.
 
         :meta private:
         """
-        return self.d0[np.newaxis], np.ones((1, *self.d0.shape))
+        yield self.d0[np.newaxis], np.ones((1, *self.d0.shape))
 
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.
@@ -243,13 +245,12 @@ class BinnedSpectrum(NamedTuple):
         per_mm = np.take_along_axis(self.mass_fractions, bin_index[None], 0)[0] / width
         return inside * per_mm * (diameter / self.center[bin_index]) ** 3
 
-    def quadrature(self) -> tuple[Array, Array]:
-        """Return the centres of the bins, and their fractions of the mass.
+    def quadrature(self) -> _Quadrature:
+        """Yield the centres of the bins, and their fractions of the mass.
 
         :meta private:
         """
-        cell_axes = tuple(range(1, self.mass_fractions.ndim))
-        return np.expand_dims(self.center, cell_axes), self.mass_fractions
+        return _groups_of_nodes(self.center, self.mass_fractions, self.mass_fractions.shape[1:])
 
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.
@@ -300,13 +301,11 @@ class GammaSumSpectrum(NamedTuple):
             [share * part.mass_fraction_per_mm(diameter) for share, part in self._parts()], 0
         )
 
-    def quadrature(self) -> tuple[Array, Array]:
-        """Return diameters (node, ...) in mm, and the fractions of the mass that they stand for."""
-        rules = [(share, *part.quadrature()) for share, part in self._parts()]
-        return (
-            np.concatenate([diameter for _, diameter, _ in rules]),
-            np.concatenate([share * fractions for share, _, fractions in rules]),
-        )
+    def quadrature(self) -> _Quadrature:
+        """Yield diameters (node, ...) in mm, and the fractions of the mass that they stand for."""
+        for share, part in self._parts():
+            for diameter, fractions in part.quadrature():
+                yield diameter, share * fractions
 
     def scale_diameters(self, factor: float) -> Self:
         """Return the spectrum with the diameter of every particle multiplied by a factor."""
@@ -330,19 +329,39 @@ def _volume(term: GammaTerm) -> float:
     return term.coefficient * math.gamma(term.mu + 4) / term.slope ** (term.mu + 4)
 
 
+def _groups_of_nodes(sizes: Array, weights: Array, cell_shape: tuple[int, ...]) -> _Quadrature:
+    """Yield a few nodes at a time, with an axis for each dimension of the cells."""
+    ndim = len(cell_shape)
+    for group in block_slices(len(sizes), max(1, _VALUES_PER_GROUP // math.prod(cell_shape))):
+        yield _with_cell_axes(sizes[group], ndim), _with_cell_axes(weights[group], ndim)
+
+
+def _with_cell_axes(nodes: Array, ndim: int) -> Array:
+    """Return an array (node, ...) with `ndim` axes after the first, by inserting any it lacks."""
+    return nodes.reshape(len(nodes), *[1] * (1 + ndim - nodes.ndim), *nodes.shape[1:])
+
+
 MassSpectrum = GammaSpectrum | GammaSumSpectrum | MonodisperseSpectrum | BinnedSpectrum
 
 
-def mean_of(function: Callable[[Array], Array], spectrum: MassSpectrum, ndim: int) -> Array:
-    """Return the mean over a spectrum of any function of the diameter in mm.
+def mean_of(
+    function: Callable[[Array], Array],
+    spectrum: MassSpectrum,
+    ndim: int,
+    density: Callable[[Array], Array] | None = None,
+) -> Array:
+    """Return the mean over a spectrum of any function of the diameter in mm, or 0 for empty bins.
 
-    The function is given diameters (node, ...), with `ndim` further axes for the cells.
+    The function is given diameters (node, ...), with `ndim` further axes for the cells. So is
+    `density`, which weights the spectrum if the density of the particles varies with size.
     """
-    diameter, fractions = (
-        np.expand_dims(array, tuple(range(1, 2 + ndim - array.ndim)))
-        for array in spectrum.quadrature()
-    )
-    return (fractions * function(diameter)).cumsum(axis=0)[-1]  # in one order for any shape
+    integral = total = np.zeros(())
+    for group in spectrum.quadrature():
+        diameter, weights = (_with_cell_axes(nodes, ndim) for nodes in group)
+        weights = weights if density is None else weights * density(diameter)
+        # Node by node, the order of the sum does not depend on the number of cells.
+        integral, total = sum(weights * function(diameter), integral), sum(weights, total)
+    return integral / np.where(total > 0, total, 1)
 
 
 def untruncated(spectrum: MassSpectrum) -> MassSpectrum:

@@ -11,7 +11,8 @@ class Exponential(GammaFamily):
 
     .. math:: N(D) = N_0 \exp(-\Lambda D), \qquad \Lambda = 3.67 / D_0
 
-    Of N0, D0 and the amount of the species, give two.
+    Of N0, D0 and the amount of the species, give two. For particles with a mass–size law, D is
+    their size and Λ is still 3.67 / D0, although D0 is then not the median of their mass.
 
     Parameters
     ----------

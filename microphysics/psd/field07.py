@@ -1,13 +1,11 @@
 """The snow size distribution of Field et al. (2007), and its equations."""
 
-import math
 from typing import Literal
 
 import numpy as np
 
-from microphysics.mass_law import MassLaw
-from microphysics.mass_spectrum import GammaSumSpectrum, GammaTerm
-from microphysics.psd.base import SizeDistribution
+from microphysics.mass_spectrum import GammaTerm
+from microphysics.psd.rescaled import RescaledDistribution
 from radtran import ModelRangeWarning
 from radtran.core import FREEZING, Array, require_choice, warn
 from radtran.numerics import Values
@@ -44,7 +42,7 @@ def characteristic_size(moment: Array, order: Array | float, celsius: Array) -> 
     return np.exp(log_factor + (power - 1) * log_m2)
 
 
-class Field07(SizeDistribution):
+class Field07(RescaledDistribution):
     r"""The size distribution of snow by Field et al. (2007), from its content and temperature.
 
     .. math:: N(D) = \frac{M_2^4}{M_3^3} \, \Phi\left(D \frac{M_2}{M_3}\right)
@@ -52,13 +50,18 @@ class Field07(SizeDistribution):
     Particles of mass :math:`a D^b` and water content W have the moment :math:`M_b = W / a`. The
     paper's relation between the moments gives :math:`M_2` and :math:`M_3` from that and from the
     temperature of the air. N(D) is then rescaled to hold the content exactly. Particles without a
-    mass–size law have b = 3, and the density of their species.
+    mass–size law have b = 3, and the density of their species. `Hydrometeor.bulk` and the like need
+    their argument ``temperature``.
 
     Parameters
     ----------
     regime : {"tropical", "midlatitude"}, optional
         The clouds to which the shape Φ was fitted. The tropical shape has more of the smallest
         and of the largest particles.
+
+    See Also
+    --------
+    Field05 : The earlier fit, which Thompson's scheme uses.
 
     Notes
     -----
@@ -84,31 +87,22 @@ class Field07(SizeDistribution):
     def __post_init__(self) -> None:
         require_choice("Field07.regime", self.regime, tuple(_SHAPES))
 
-    @property
-    def needs_temperature(self) -> bool:
-        """Always true, since the particles are larger in warmer air.
+    def shape_terms(self) -> tuple[GammaTerm, ...]:
+        """Return the terms of the regime's Φ.
 
         :meta private:
         """
-        return True
+        return _SHAPES[self.regime]
 
-    def mass_spectrum(
-        self, content: Array, density: Array, values: Values, max_diameter: float
-    ) -> GammaSumSpectrum:
-        """Return the spectrum of spheres of one density.
-
-        :meta private:
-        """
-        return self._spectrum(content, math.pi / 6 * density, 3, values, max_diameter)
-
-    def spectrum_for_mass_law(
-        self, content: Array, law: MassLaw, values: Values, max_diameter: float
-    ) -> GammaSumSpectrum:
-        """Return the spectrum of particles whose mass is a power of their size.
+    def size_scale(
+        self, content: Array, coefficient: Array, exponent: Array | float, celsius: Array
+    ) -> Array:
+        """Return M₃/M₂ in m, which is that of 0 °C in warmer air.
 
         :meta private:
         """
-        return self._spectrum(content, law.coefficient, law.exponent, values, max_diameter)
+        moment = (content + _MIN_CONTENT) / 1000 / coefficient
+        return characteristic_size(moment, exponent, np.minimum(celsius, 0))
 
     def check_validity(self, label: str, content: Array, values: Values) -> None:
         """Warn if more than a trace lies in air well outside the temperatures of the fit.
@@ -127,16 +121,3 @@ class Field07(SizeDistribution):
                 f"{label} lies in air warmer than 5 °C, where Field07 gives it the sizes of 0 °C.",
                 ModelRangeWarning,
             )
-
-    def _spectrum(
-        self,
-        content: Array,
-        coefficient: Array,
-        exponent: Array | float,
-        values: Values,
-        max_diameter: float,
-    ) -> GammaSumSpectrum:
-        moment = (content + _MIN_CONTENT) / 1000 / coefficient
-        celsius = np.minimum(values["air_temperature"] - FREEZING, 0)
-        scale = 1000 * characteristic_size(moment, exponent, celsius)
-        return GammaSumSpectrum(scale, _SHAPES[self.regime], max_diameter)

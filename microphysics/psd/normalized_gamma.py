@@ -272,6 +272,9 @@ class NormalizedGamma(GammaFamily):
     The normalisation makes the water content :math:`W = \pi \rho N_0^* D_0^4 / 3.67^4` of
     particles of density ρ independent of μ. Of N0*, D0 and the amount of the species, give two.
 
+    The same N(D) holds for particles with a mass–size law, with D as their size. D0 is then the
+    median of D³ N(D), which is no longer that of the mass, and the content depends on μ.
+
     Parameters
     ----------
     n0 : quantity, optional

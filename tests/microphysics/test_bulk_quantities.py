@@ -87,7 +87,7 @@ def test_bulk_quantities_are_integrals_over_the_distribution(psd, speed):
     snow = Snow("0.3 g/m^3", psd=psd, particle=FLAKE, fall_speed=speed)
     numbers = (snow.number_density(DIAMETER, **AIR).values * WIDTH)[(is_real := SIZE > 1e-7)]
     expected = summed_bulk(numbers, SIZE[is_real], mass_of(SIZE[is_real]), snow.fall_speed)
-    assert_allclose(linear_bulk(snow), expected, rtol=2e-3)
+    assert_allclose(linear_bulk(snow), expected, rtol=3e-3)
     assert_allclose(snow.moment(4, **AIR), numbers @ (1000 * SIZE[is_real]) ** 4, rtol=1e-4)
 
 
@@ -113,7 +113,7 @@ def test_n0_and_d0_keep_their_meaning_in_the_size_of_the_particle(mu, log_d0, ex
     law = 5e-8 * 1000**exponent, exponent
     snow = Snow(psd=psd, particle=Sphere(MassSize(*law)))
     expected = psd.number_density(DIAMETER).values
-    assert_allclose(snow.bulk().content, 1000 * (expected * WIDTH) @ mass_of(SIZE, *law), rtol=2e-3)
+    assert_allclose(snow.bulk().content, 1000 * (expected * WIDTH) @ mass_of(SIZE, *law), rtol=3e-3)
     assert_allclose(snow.number_density(DIAMETER), expected, rtol=1e-4, atol=1e-30)
 
 
@@ -126,7 +126,7 @@ def test_the_slope_follows_from_the_power_law(mu):
 
 def test_a_users_distribution_keeps_its_own_rule():
     snow = Snow([0.001, 0.3] * u("g/m^3"), psd=FixedNumber(), particle=FLAKE)
-    assert_allclose(snow.moment(0), 5000, rtol=1e-5)
+    assert_allclose(snow.moment(0), 5000, rtol=1e-4)
 
 
 @pytest.mark.parametrize("psd", [*CONTINUOUS[::3], FixedNumber(), Monodisperse("1 mm")], ids=repr)

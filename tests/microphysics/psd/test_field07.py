@@ -134,6 +134,6 @@ def test_jacobians_include_the_change_of_the_sizes():
     warmer_air = air.replace(temperature=(air.temperature + 0.01 * step).assign_attrs(units="K"))
     warmer = snow_scene(content, None, None, warmer_air)
     for name, changed, width in ("snow", wetter, 0.002), ("atmosphere.temperature", warmer, 0.02):
-        difference = changed.brightness_temperature(RADIOMETER).tb.diff("side").squeeze()
+        difference = changed.brightness_temperature(RADIOMETER).diff("side").squeeze()
         assert_allclose(jacobian[name], difference / width, rtol=1e-3)
     assert (jacobian["atmosphere.temperature"] < 0).all()  # larger flakes outweigh more emission
