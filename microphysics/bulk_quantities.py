@@ -194,7 +194,10 @@ class ParticleEnsemble:
             warn(f"{self.label} {self.material.range_warning}", ModelRangeWarning)
         self.material.model.check_validity(frequency, temperature, is_present & ~is_out_of_range)
         self.check_sizes(layer_mean)
-        self.particle.check_validity(self.label, spectrum, is_present, temperature, frequency)
+        particle_values = values_of_part(self.values, "particle")
+        self.particle.check_validity(
+            self.label, spectrum, is_present, temperature, frequency, particle_values
+        )
         if (
             isinstance(spectrum, GammaSpectrum | GammaSumSpectrum)
             and spectrum.max_diameter < self.particle.largest_diameter
@@ -206,7 +209,7 @@ class ParticleEnsemble:
                 f"{spectrum.max_diameter:g} mm, so the truncation of the size distribution affects "
                 f"the result; raise {remedy}."
             )
-        particle = self.particle, values_of_part(self.values, "particle")
+        particle = self.particle, particle_values
         return Population(self.material, self.density, spectrum, layer_mean, temperature, *particle)
 
     @property
@@ -226,6 +229,7 @@ class ParticleEnsemble:
         particle counts as the sphere of solid ice that has its mass.
         """
         mass = self.particle_mass(diameter)
+        factor: Array | float
         if isinstance(self.particle, Sphere | Spheroid):
             density = mass / sphere_volume(diameter / 1000)
             factor = np.interp(density, *self._k_squared_over_density_squared)

@@ -160,7 +160,7 @@ class HeymsfieldWestbrook10(FallSpeed):
             return SPHERE, arrays
         particle, density = species
         arrays |= {f"particle.{name}": array for name, array in particle.parameters().items()}
-        return particle, arrays | {"density": density}
+        return particle, arrays if particle.has_own_mass else arrays | {"density": density}
 
     def speed_at(
         self, diameter: Array, air_density: Array, particle: Particle, values: Values

@@ -119,7 +119,7 @@ class Hydrometeor(Part, abc.ABC):
             | absent_particles.checked_where_present(label, arrays, measures)
         )
         if self.fall_speed.needs_particles:
-            density = self.parameters().get("density")
+            density = super().parameters().get("density")
             law = self.fall_speed.for_species(label, self.particle or SPHERE, density)
             self.set_field("fall_speed", law)
         bottom, top = self.bottom, self.top

@@ -111,7 +111,10 @@ class GammaSpectrum(NamedTuple):
         log_constant = order * np.log(slope * end) - gammaln(order) - np.log(retained_mass)
         for sizes, weights in _groups_of_nodes(_RELATIVE_SIZES, _LOG_SIZE_WEIGHTS, end.shape):
             diameter = sizes * end
-            yield diameter, weights * np.exp(log_constant + order * np.log(sizes) - slope * diameter)
+            yield (
+                diameter,
+                weights * np.exp(log_constant + order * np.log(sizes) - slope * diameter),
+            )
 
     def scale_diameters(self, factor: float) -> Self:
         """Multiply the diameter of every particle by a factor.

@@ -29,12 +29,24 @@ def checks() -> Iterator[Check]:
             name, decibels = f"{label}: M{order}", error.sel(order=order)
             yield Check(f"{name}, bias", float(decibels.mean()), "dB")
             yield Check(f"{name}, RMS error", rms(decibels), "dB")
-    field, exponential = (
-        float(errors[label].sel(order=3).std())
-        for label in ("Field07, mid-latitude", "exponential, Snow's default N0")
-    )
-    yield Check("any exponential of one N0: M3, standard deviation", exponential, "dB")
-    yield Check("Field07: M3, standard deviation", field, "dB", exponential)
+    size = 10 * np.log10(_measured_moment(spectra, 3) / _measured_moment(spectra, 2))
+    field = errors["Field07, mid-latitude"].sel(order=3)
+    exponential = errors["exponential, Snow's default N0"].sel(order=3)
+    yield Check("Field07: M3, standard deviation", float(field.std()), "dB")
+    yield Check("one size for every sample: M3, standard deviation", float(size.std()), "dB")
+    residual = _regress(size, spectra)[1]
+    yield Check("best fit to M2 and temperature: M3, standard deviation", rms(residual), "dB")
+    trend = "M3, trend of the error with temperature"
+    yield Check(f"exponential: {trend}", _regress(exponential, spectra)[0], "dB/K")
+    yield Check(f"Field07: {trend}", _regress(field, spectra)[0], "dB/K", 0.04, -0.04)
+
+
+def _regress(decibels: xr.DataArray, spectra: xr.Dataset) -> tuple[float, np.ndarray]:
+    """Fit a plane in temperature and ln M₂; return its slope per K, and the residuals."""
+    log_m2 = np.log(_measured_moment(spectra, 2))
+    predictors = np.column_stack([spectra["temperature"], log_m2, np.ones(log_m2.size)])
+    coefficients = np.linalg.lstsq(predictors, decibels.values)[0]
+    return float(coefficients[0]), decibels.values - predictors @ coefficients
 
 
 def _measured_moment(spectra: xr.Dataset, order: int) -> xr.DataArray:

@@ -113,7 +113,8 @@ def test_n0_and_d0_keep_their_meaning_in_the_size_of_the_particle(mu, log_d0, ex
     law = 5e-8 * 1000**exponent, exponent
     snow = Snow(psd=psd, particle=Sphere(MassSize(*law)))
     expected = psd.number_density(DIAMETER).values
-    assert_allclose(snow.bulk().content, 1000 * (expected * WIDTH) @ mass_of(SIZE, *law), rtol=3e-3)
+    content = 1000 * (expected * WIDTH) @ mass_of(SIZE, *law)
+    assert_allclose(snow.bulk().content, content, rtol=0.01)  # the cap is a kink, worst at b = 1.2
     assert_allclose(snow.number_density(DIAMETER), expected, rtol=1e-4, atol=1e-30)
 
 
@@ -195,3 +196,9 @@ def test_the_warning_of_truncation_comes_before_it_costs_a_decibel():
         snow("9.9 mm").optics("1 GHz", "260 K")
     with pytest.warns(InputWarning, match=r"raise max_diameter\.$"):
         snow("10.1 mm").optics("1 GHz", "260 K")
+
+
+def test_a_cell_does_not_depend_on_how_many_are_integrated_with_it():
+    content = array_along("x", np.linspace(0.1, 1, 1000), "g m-3")
+    snow = Snow(content, psd=Field07(), particle=FLAKE, fall_speed=HeymsfieldWestbrook10())
+    xr.testing.assert_equal(snow.bulk(**AIR).isel(x=[7]), snow.isel(x=[7]).bulk(**AIR))

@@ -132,3 +132,9 @@ def test_a_missing_mass_or_area_is_refused():
 def test_rain_gives_a_warning():
     with pytest.warns(ModelRangeWarning, match="Atlas73"):
         Rain("1 g/m^3", fall_speed=DRAG)
+
+
+def test_a_missing_density_gives_no_speed_even_where_the_species_is_absent():
+    content, density = array_along("x", [0, 1], "g m-3"), array_along("x", [np.nan, 400], "kg m-3")
+    speed = Graupel(content, density=density, fall_speed=DRAG).fall_speed("2 mm")
+    assert speed.isnull().values.tolist() == [True, False]
