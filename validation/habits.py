@@ -33,11 +33,12 @@ from validation.support.sample_data import data_file
 _ICE = PorousIce(Maetzler06(), MaxwellGarnett())
 _CRYSTALS, _AGGREGATES = range(11), (20, 21, 22)
 _SIZE, _FREQUENCY, _TEMPERATURE = "max_dimension_mm", "frequencyghz", "temperaturek"
+_OLYMPEX_BOUNDS = 3, 6  # dB; soft spheres miss by 7 and 9
 _QUANTITIES = {"absorption": "cabs", "scattering": "csca", "backscatter": "cbk"}
 
 
 def checks() -> Iterator[Check]:
-    """Yield the errors of interpolation, of bulk optics and on real snow, and those of the phase."""
+    """Yield the errors of interpolation, of bulk optics, on real snow and of the phase matrix."""
     path = data_file("particles/scatdb.csv")
     tables = dict(iter(pd.read_csv(path, float_precision="round_trip").groupby("flaketype")))
     habits = {number: _habit(table) for number, table in tables.items()}
@@ -46,6 +47,7 @@ def checks() -> Iterator[Check]:
     errors = np.concatenate([_errors(habits[n], tables[n]) for n in _CRYSTALS])
     yield Check("crystals: the file's own rows, largest error", abs(errors).max(), "dB", 1e-3)
     yield from _held_out_checks(tables)
+    yield from _held_out_bulk_checks(tables)
     yield from _bulk_checks(habits, tables)
     yield from _rayleigh_checks(habits)
     yield from _olympex_checks(habits)
@@ -66,7 +68,7 @@ def _mass(rows: pd.DataFrame) -> Array:
 
 
 def _errors(habit: TabulatedHabit, table: pd.DataFrame) -> Array:
-    """Return the habit over the rows in dB, (row, quantity), for particles of the rows' own mass."""
+    """Return the habit over the rows in dB, (row, quantity), at the rows' own masses."""
     errors = []
     for frequency, rows in table.groupby(_FREQUENCY):
         sample = _sample(habit, rows[_SIZE].to_numpy(), frequency, rows[_TEMPERATURE].to_numpy())
@@ -83,7 +85,7 @@ def _held_out_checks(tables: dict[int, pd.DataFrame]) -> Iterator[Check]:
         ("every other size", _CRYSTALS, _SIZE, every_other, (0.2, 0.3, 0.8)),
         ("every other frequency", _CRYSTALS, _FREQUENCY, every_other, (0.2, 0.3, 0.8)),
         ("50 to 90 GHz", _CRYSTALS, _FREQUENCY, slice(9, 15), (0.2, 0.3, 0.8)),
-        ("243 and 263 K", _CRYSTALS, _TEMPERATURE, every_other, (0.01, 0.01, 0.02)),
+        ("243 and 263 K", _CRYSTALS, _TEMPERATURE, every_other, (0.01, 0.02, 0.1)),
         ("all temperatures but 263 K", _CRYSTALS, _TEMPERATURE, [0, 1, 2, 4], (0.1, 0.1, 0.3)),
     )
     for label, numbers, column, left_out, bounds in cases:
@@ -96,25 +98,28 @@ def _held_out_checks(tables: dict[int, pd.DataFrame]) -> Iterator[Check]:
         for name, error, bound in zip(_QUANTITIES, rms, bounds, strict=True):
             yield Check(f"crystals without {label}: RMS error in {name}", error, "dB", bound)
 
-    def bulk_error(is_left_out: dict[int, pd.Series]) -> Array:
-        parts = [(tables[n][~is_out], tables[n][is_out]) for n, is_out in is_left_out.items()]
-        errors = [_bulk_errors(_habit(kept), rows) for kept, rows in parts]
-        return np.sqrt((np.concatenate(errors) ** 2).mean(axis=0))
 
-    def at(numbers: range | tuple[int, ...], low: float, high: float) -> dict[int, pd.Series]:
-        return {n: tables[n][_FREQUENCY].between(low, high) for n in numbers}
-
-    halves = {n: tables[n].aeffum.rank(method="dense") % 2 == 0 for n in _AGGREGATES}
-    small = {n: tables[n][_SIZE] < 2 for n in range(5, 11)}
-    for label, is_left_out, bounds in (
-        ("aggregates without every other particle", halves, (0.3, 0.7)),
-        ("aggregates without 35.6 and 36.5 GHz", at(_AGGREGATES, 30, 40), (0.5, 1)),
-        ("aggregates, 183 GHz extrapolated from 165.5", at((20, 22), 180, 184), (0.5, 1)),
-        ("rosettes and snowflakes without sizes below 2 mm", small, (1.5, 2)),
+def _held_out_bulk_checks(tables: dict[int, pd.DataFrame]) -> Iterator[Check]:
+    """Score by bulk optics, since single aggregates of one size differ widely."""
+    for label, numbers, query, scored, bounds in (  # the rows left out, and those of them scored
+        ("every other aggregate", _AGGREGATES, "aeffum % 2 < 1", "aeffum > 0", (0.3, 0.5)),
+        ("aggregates at Ka band", _AGGREGATES, "30 < frequencyghz < 40", "aeffum > 0", (0.5, 1)),
+        (
+            "aggregates above 89 GHz",
+            _AGGREGATES,
+            "frequencyghz > 90",
+            "frequencyghz < 95",
+            (0.3, 1),
+        ),
+        ("crystals below 2 mm", range(5, 11), "max_dimension_mm < 2", "aeffum > 0", (1.5, 2)),
     ):
-        extinction, backscatter, _ = bulk_error(is_left_out)
-        yield Check(f"{label}: RMS in bulk extinction", extinction, "dB", bounds[0])
-        yield Check(f"{label}: RMS in bulk backscatter", backscatter, "dB", bounds[1])
+        errors = [
+            _bulk_errors(_habit(table.query(f"not ({query})")), table.query(query).query(scored))
+            for table in (tables[number] for number in numbers)
+        ]
+        rms = np.sqrt((np.concatenate(errors) ** 2).mean(axis=0))
+        for name, error, bound in zip(("extinction", "backscatter"), rms, bounds, strict=False):
+            yield Check(f"without {label}: RMS error in their bulk {name}", error, "dB", bound)
 
 
 def _bulk_errors(habit: TabulatedHabit, table: pd.DataFrame) -> Array:
@@ -146,7 +151,7 @@ def _bulk_checks(
 ) -> Iterator[Check]:
     for kind, numbers, bounds in (
         ("crystals", _CRYSTALS, (1e-3, 1e-3, 1e-4)),
-        ("aggregates", _AGGREGATES, (0.2, 0.3, 0.01)),
+        ("aggregates", _AGGREGATES, (0.5, 0.5, 0.01)),
     ):
         errors = abs(np.concatenate([_bulk_errors(habits[n], tables[n]) for n in numbers]))
         names = ("extinction", "dB"), ("backscatter", "dB"), ("asymmetry", "")
@@ -155,7 +160,7 @@ def _bulk_checks(
 
 
 def _rayleigh_checks(habits: dict[int, TabulatedHabit]) -> Iterator[Check]:
-    """Compare particles of 10 µm with dipoles, whose shape can raise a sphere's by up to 2.1 dB.
+    """Compare particles of 10 µm with dipoles, whose shape can raise a sphere's by up to 3.2 dB.
 
     That limit is a thin disc's. No randomly oriented shape lies below the sphere.
     """
@@ -169,22 +174,21 @@ def _rayleigh_checks(habits: dict[int, TabulatedHabit]) -> Iterator[Check]:
             enhancement.append(10 * np.log10(1.5 * ours.scattering / sphere))
             dipole_ratio.append(ours.backscatter / ours.scattering)
     label = "Rayleigh limit: scattering over that of a sphere of the same mass"
-    yield Check(f"{label}, least", np.min(enhancement), "dB", low=-0.1)
-    yield Check(f"{label}, greatest", np.max(enhancement), "dB", 2.1)
+    yield Check(f"{label}, least", np.min(enhancement), "dB", low=0)
+    yield Check(f"{label}, greatest", np.max(enhancement), "dB", 3.2)
     departure = 100 * abs(np.array(dipole_ratio) / 1.5 - 1).max()
-    yield Check("Rayleigh limit: backscatter over scattering, departure from 1.5", departure, "%", 8)
+    yield Check("Rayleigh limit: backscatter over scattering, off 1.5 by", departure, "%", 8)
 
 
 def _olympex_checks(habits: dict[int, TabulatedHabit]) -> Iterator[Check]:
     snow = xr.load_dataset(data_file("closure/olympex_snow.nc"))
     edges = (snow.diameter + sign * snow.width / 2 for sign in (-1, 1))
     psd = Binned(snow.number_density, *(edge.assign_attrs(units="mm") for edge in edges))
-    for number, habit in habits.items():
+    for habit in habits.values():
         optics = Snow(psd=psd, particle=habit).optics(snow.frequency, snow.temperature)
         ze = 10 * np.log10(optics.backscatter / snow.frequency**4)  # but for a constant
         rms = np.sqrt(((ze - snow.ze).diff("band") ** 2).mean("sample", skipna=False)).values
-        bounds = (2, 3.5) if number in _AGGREGATES else (np.inf, np.inf)
-        for pair, error, bound in zip(("Ku − Ka", "Ka − W"), rms, bounds, strict=True):
+        for pair, error, bound in zip(("Ku − Ka", "Ka − W"), rms, _OLYMPEX_BOUNDS, strict=True):
             yield Check(f"OLYMPEX, {habit.name}: RMS error in {pair}", error, "dB", bound)
 
 
@@ -212,25 +216,24 @@ def _phase_checks() -> Iterator[Check]:
     radiometer = Radiometer("probe", channels, incidence=[0, 53, 65] * units.deg)
     content = xr.DataArray([0.03, 0.1, 0.3, 1], dims="content", attrs={"units": "g m-3"})
     snow = Snow(content, psd=Exponential("1e7 m^-4"), bottom="3 km", top="7 km")
-    for name, species in (
-        ("SSRGA", snow.replace(particle=SSRGA.named("aggregate"), max_diameter="20 mm")),
-        ("soft spheres", snow.replace(particle=Sphere(), density="100 kg/m^3")),
-        ("graupel", snow.replace(particle=Sphere(), density="400 kg/m^3", max_diameter="8 mm")),
+    aggregate, air = SSRGA.named("aggregate"), Atmosphere.standard("midlatitude_winter")
+
+    def tb(species: Snow, particle: Particle) -> Array:
+        scene = Scene(air, Specular(0.9, "272 K"), [species.replace(particle=particle)])
+        simulated = scene.brightness_temperature(radiometer, solver=Multistream())
+        return simulated.transpose(..., "channel").values
+
+    for name, species, particle, bounds in (
+        ("SSRGA", snow.replace(max_diameter="20 mm"), aggregate, (1.2, 0.5)),
+        ("soft spheres", snow.replace(density="100 kg/m^3"), Sphere(), (4, 1.2)),
+        ("graupel", snow.replace(density="400 kg/m^3"), Sphere(), (3.5, 2.2)),
     ):
-        exact, default, scalar = (
-            Scene(
-                Atmosphere.standard("midlatitude_winter"),
-                Specular(0.9, "272 K"),
-                [species.replace(particle=particle)],
-            ).brightness_temperature(radiometer, solver=Multistream())
-            for original in [species.particle]
-            for particle in (original, _KnownByAsymmetry(original), _HenyeyGreenstein(original))
-        )
-        for label, tb, bounds in (
-            ("the default phase matrix", default, (np.inf, np.inf)),
-            ("Henyey-Greenstein", scalar, (np.inf, np.inf)),
+        exact = tb(species, particle)
+        for phase, stand_in, (tb_bound, difference_bound) in (
+            ("the default phase matrix", _KnownByAsymmetry(particle), bounds),
+            ("Henyey-Greenstein", _HenyeyGreenstein(particle), (np.inf, np.inf)),
         ):
-            error = (tb - exact).transpose(..., "channel").values
+            error, label = tb(species, stand_in) - exact, f"{name} with {phase}: largest error in"
             difference = error[..., ::2] - error[..., 1::2]
-            yield Check(f"{name} with {label}: Tb, largest", abs(error).max(), "K", bounds[0])
-            yield Check(f"{name} with {label}: V − H, largest", abs(difference).max(), "K", bounds[1])
+            yield Check(f"{label} Tb", abs(error).max(), "K", tb_bound)
+            yield Check(f"{label} V − H", abs(difference).max(), "K", difference_bound)

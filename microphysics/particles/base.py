@@ -106,7 +106,7 @@ class Particle(Part, abc.ABC):
         """Expand the phase matrix of single particles, for the multi-stream solver.
 
         By default it is Rayleigh's matrix times a forward peak, whose width gives the particle's
-        asymmetry parameter (Cornette and Shanks 1992).
+        asymmetry parameter.
 
         Parameters
         ----------

@@ -23,6 +23,7 @@ _CLASS_WIDTH = 0.15  # in ln D, of the classes of size in which an ensemble is a
 _MAX_SHARE_OUT_OF_ORDER = 0.2  # of the steps in size at which the mass falls, in one smooth habit
 _BANDWIDTH = 0.1  # in ln x, of the smooth curve
 _STEP = 0.02  # in ln x, between its nodes
+_RAYLEIGH_LIMIT = 0.25  # the x at which it starts; below, differences are those of shape alone
 _SAME_NODE = 1e-5  # in the logarithm of a frequency or temperature; files have seven digits
 
 
@@ -188,7 +189,8 @@ def _fit_power_law(log_size: Array, log_mass: Array) -> tuple[float, float]:
 def _smooth_curve(log_x: Array, departures: Array) -> _Curve:
     """Fit a straight line around each ln x, in a Gaussian window that widens where data are few."""
     means = _group_means(np.round(log_x / _STEP), np.vstack([log_x, departures.T]))
-    nodes = np.arange(log_x.min(), log_x.max() + _CLASS_WIDTH + _BANDWIDTH, _STEP)
+    first = min(max(log_x.min(), np.log(_RAYLEIGH_LIMIT)), log_x.max())
+    nodes = np.arange(first, log_x.max() + _CLASS_WIDTH + _BANDWIDTH, _STEP)
     offset = means[0] - nodes[:, np.newaxis]
     third_nearest = np.sort(abs(offset))[:, :3].max(axis=1, keepdims=True)
     weights = np.exp(-0.5 * (offset / np.maximum(_BANDWIDTH, third_nearest / 2)) ** 2)
