@@ -24,7 +24,18 @@ _NEGLIGIBLE_AMOUNTS = {"content": 1e-8, "rate": 1e-7, "reflectivity": -80.0, "mi
 AMOUNTS = tuple(_NEGLIGIBLE_AMOUNTS)
 
 # Valid values for the kernels to compute with, where there are no particles for them to affect.
-_PLACEHOLDERS = {"psd.n0": 8e6, "psd.d0": 1, "psd.mu": 0, "psd.diameter": 0.02, "density": 100}
+_PLACEHOLDERS = {
+    "psd.n0": 8e6,
+    "psd.d0": 1,
+    "psd.mu": 0,
+    "psd.diameter": 0.02,
+    "density": 100,
+    "particle.rime_mass": 0,
+    "particle.mass.coefficient": 0.015,
+    "particle.mass.exponent": 2,
+    "particle.area.coefficient": 0.1,
+    "particle.area.exponent": 2,
+}
 
 
 class ParticleParameter(Parameter):

@@ -374,14 +374,24 @@ class Hydrometeor(Part, abc.ABC):
 
         :meta private:
         """
-        if not (measures := self._size_measures(needing_heights=True)):
+        measures, arrays = self._size_measures(needing_heights=True), super().parameters()
+        has_limits = not (self.bottom is None and self.top is None)
+        particle_profiles = [
+            name
+            for name, array in arrays.items()
+            if has_limits and name.startswith("particle.") and "layer" in array.dims
+        ]
+        if not (measures or particle_profiles):
             return {}
-        arrays = super().parameters()
         if atmosphere is not None:
             arrays["height_edge"] = atmosphere.height_edge
         arrays |= absent_particles.checked_where_present(type(self).__name__, arrays, measures)
         arrays = absent_particles.with_placeholders(arrays)
-        return {name: array for name, array in arrays.items() if name.startswith("psd.")}
+        return {
+            name: array
+            for name, array in arrays.items()
+            if name.startswith("psd.") or name in particle_profiles
+        }
 
     def add_optics(self, optics: Optics, air: Air, values: Values) -> None:
         """Add the optics of this species to those of a block of columns.

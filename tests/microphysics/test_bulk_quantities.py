@@ -22,6 +22,7 @@ from microphysics import (
     Monodisperse,
     NormalizedGamma,
     Rain,
+    RimedAggregate,
     SizeDistribution,
     Snow,
     Sphere,
@@ -202,3 +203,12 @@ def test_a_cell_does_not_depend_on_how_many_are_integrated_with_it():
     content = array_along("x", np.linspace(0.1, 1, 1000), "g m-3")
     snow = Snow(content, psd=Field07(), particle=FLAKE, fall_speed=HeymsfieldWestbrook10())
     xr.testing.assert_equal(snow.bulk(**AIR).isel(x=[7]), snow.isel(x=[7]).bulk(**AIR))
+
+
+@pytest.mark.parametrize("particle", [RimedAggregate, lambda a: Sphere(MassSize(a, 2))])
+def test_a_particle_may_be_missing_where_its_species_is_absent(particle):
+    atmosphere = tropical_atmosphere([6000, 7000, 8000])
+    gappy = particle(array_along("layer", [0.05, np.nan]))
+    expected = Snow(rate=[1, 0] * u("mm/h"), particle=particle(0.05)).content_in(atmosphere)
+    for amount in {"rate": [1, 0] * u("mm/h")}, {"rate": "1 mm/h", "top": "7 km"}:
+        assert_allclose(Snow(**amount, particle=gappy).content_in(atmosphere), expected)
