@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from microphysics import Exponential, Field07, MassSize, SizeDistribution, Snow, Sphere
+from radtran.core import to_decibels
 from validation.support.check import Check
 from validation.support.metrics import rms
 from validation.support.sample_data import data_file
@@ -29,7 +30,7 @@ def checks() -> Iterator[Check]:
             name, decibels = f"{label}: M{order}", error.sel(order=order)
             yield Check(f"{name}, bias", float(decibels.mean()), "dB")
             yield Check(f"{name}, RMS error", rms(decibels), "dB")
-    size = 10 * np.log10(_measured_moment(spectra, 3) / _measured_moment(spectra, 2))
+    size = _in_decibels(_measured_moment(spectra, 3) / _measured_moment(spectra, 2))
     field = errors["Field07, mid-latitude"].sel(order=3)
     exponential = errors["exponential, Snow's default N0"].sel(order=3)
     yield Check("Field07: M3, standard deviation", float(field.std()), "dB")
@@ -49,6 +50,10 @@ def _regress(decibels: xr.DataArray, spectra: xr.Dataset) -> tuple[float, np.nda
     return float(coefficients[0]), decibels.values - predictors @ coefficients
 
 
+def _in_decibels(ratio: xr.DataArray) -> xr.DataArray:
+    return ratio.copy(data=to_decibels(ratio.values))
+
+
 def _measured_moment(spectra: xr.Dataset, order: int) -> xr.DataArray:
     """Return a moment in mmⁿ m⁻³."""
     numbers = spectra["number_density"] * spectra["width"] / 1000
@@ -64,7 +69,7 @@ def _moment_errors(spectra: xr.Dataset, psd: SizeDistribution) -> xr.DataArray:
         snow.moment(order, temperature=spectra["temperature"]) / _measured_moment(spectra, order)
         for order in (3, 4)
     ]
-    return 10 * np.log10(xr.concat(ratios, xr.Variable("order", [3, 4])))
+    return _in_decibels(xr.concat(ratios, xr.Variable("order", [3, 4])))
 
 
 def _errors_of_fitted_exponential(spectra: xr.Dataset) -> xr.DataArray:
