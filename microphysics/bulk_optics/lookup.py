@@ -8,7 +8,11 @@ import numpy as np
 
 from microphysics.bulk_optics import tables
 from microphysics.bulk_optics.coefficients import TableKind
-from microphysics.bulk_optics.population import Population, cubic_weights, weighted_scatterers
+from microphysics.bulk_optics.population import (
+    Population,
+    refuse_sizes_beyond_limit,
+    weighted_scatterers,
+)
 from microphysics.mass_spectrum import (
     BinnedSpectrum,
     GammaSpectrum,
@@ -20,7 +24,7 @@ from microphysics.particles.scattering import RadarCrossSections
 from microphysics.particles.sphere import Sphere
 from radtran import Optics
 from radtran.core import Array
-from radtran.numerics import Axis, interpolate, kernel
+from radtran.numerics import Axis, cubic_weights, interpolate, kernel
 from radtran.optics import ABSORPTION, BACKSCATTER
 
 _MU_NODES = np.r_[-2:2:0.25, 2:6:0.5, 6:12:1, 12:31:2]
@@ -42,6 +46,7 @@ def add_optics(
         optics.sums[ABSORPTION] += radar.extinction_h
         optics.sums[BACKSCATTER] += radar.backscatter_h
         return
+    refuse_sizes_beyond_limit(population, optics.frequency)
     outputs = {TableKind("coefficients"): optics.rows(0)}
     if orders:
         outputs[TableKind("phase", orders)] = optics.rows(orders)
@@ -60,6 +65,7 @@ def radar_coefficients(
 
     The beam is at the angle `zenith` (column,) from the vertical, in degrees.
     """
+    refuse_sizes_beyond_limit(population, frequency)
     cell_shape = population.content.shape
     sums = np.zeros((len(RadarCrossSections._fields), frequency.size, *cell_shape))
     zenith = zenith if population.particle.is_oriented else np.zeros(1)

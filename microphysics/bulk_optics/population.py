@@ -5,7 +5,6 @@ nodes, whatever values a call holds. That way the result for a column does not d
 columns.
 """
 
-import math
 from collections.abc import Iterator
 from types import MappingProxyType
 from typing import NamedTuple
@@ -13,12 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from microphysics.bulk_optics.coefficients import Scatterer
-from microphysics.mass_spectrum import MassSpectrum
+from microphysics.mass_spectrum import BinnedSpectrum, GammaSpectrum, GammaSumSpectrum, MassSpectrum
 from microphysics.particles.base import Particle
 from microphysics.particles.materials import Material
+from microphysics.particles.scattering import largest_size
 from microphysics.particles.sphere import SPHERE
-from radtran.core import Array, warn
-from radtran.numerics import Values
+from radtran import InputError
+from radtran.core import Array, computed_once, warn
+from radtran.numerics import Values, cubic_weights
 
 _MANY_TABLES = 64
 
@@ -81,6 +82,36 @@ def weighted_scatterers(
             yield scatterer, content, weight
 
 
+def refuse_sizes_beyond_limit(population: Population, frequency: Array) -> None:
+    """Refuse particles that are too large for their model, before any table is built."""
+    particle, spectrum = population.particle, population.spectrum
+    if type(particle).size_limit is Particle.size_limit:
+        return
+    is_continuous = isinstance(spectrum, GammaSpectrum | GammaSumSpectrum)
+    scatterers = weighted_scatterers(population, frequency, isinstance(spectrum, BinnedSpectrum))
+    excesses = [
+        (*_size_limit(scatterer), largest)
+        for scatterer, content, weight in scatterers
+        if (largest := largest_size(spectrum, content * weight != 0)) > _size_limit(scatterer)[0]
+    ]
+    if excesses:
+        limit, at_frequency, largest = min(excesses)
+        remedy = f'give max_diameter="{limit:g} mm"' if is_continuous else "leave out larger ones"
+        raise InputError(
+            f"{particle!r} can be computed only up to {limit:g} mm at {at_frequency:g} GHz in this "
+            f"material, but the particles reach {largest:g} mm; {remedy}, or use another particle."
+        )
+
+
+@computed_once(maxsize=512)
+def _size_limit(scatterer: Scatterer) -> tuple[float, float]:
+    """Return the lowest limit of size in mm, and the frequency in GHz that sets it."""
+    return min(
+        (scatterer.particle.size_limit(scatterer.material, scatterer.density, frequency), frequency)
+        for frequency in scatterer.frequencies
+    )
+
+
 def _exact_weights(
     values: Array, weight: Array, name: str, particle: Particle
 ) -> Iterator[tuple[float, Array]]:
@@ -96,19 +127,3 @@ def _exact_weights(
         )
     for value in distinct:
         yield float(value), 1.0 * (values == value)
-
-
-def cubic_weights(nodes: Array, values: Array) -> Iterator[tuple[float, Array]]:
-    """Yield each node that cubic interpolation to `values` uses, with its Lagrange weights."""
-    if (values.size == 1 or (values == values.flat[0]).all()) and values.flat[0] in nodes:
-        yield float(values.flat[0]), np.ones_like(values)
-        return
-    shape, values = values.shape, values.ravel()
-    first = np.clip(np.searchsorted(nodes, values) - 2, 0, nodes.size - 4)
-    weights = np.zeros((nodes.size, values.size))
-    for j in range(4):
-        other_nodes = [nodes[first + k] for k in range(4) if k != j]
-        factors = [(values - node) / (nodes[first + j] - node) for node in other_nodes]
-        weights[first + j, np.arange(values.size)] = math.prod(factors)
-    for index in np.flatnonzero(weights.any(axis=1)):
-        yield float(nodes[index]), weights[index].reshape(shape)

@@ -59,7 +59,9 @@ def parametric_table(
     per_frequency = []
     for frequency in scatterer.frequencies:
         if shape:
-            diameter, weights = _diameter_quadrature(frequency, max_diameter)
+            diameter, weights = _diameter_quadrature(
+                frequency, max_diameter, scatterer.particle.size_resolution
+            )
             weights = weights * scatterer.density_at(diameter)
             fractions = mass_fractions(scale, shape, diameter, weights)
             coefficients = fractions @ scatterer.tabulate(kind, frequency, diameter)
@@ -83,12 +85,14 @@ def binned_table(
     )
 
 
-def _diameter_quadrature(frequency: float, max_diameter: float) -> tuple[Array, Array]:
+def _diameter_quadrature(
+    frequency: float, max_diameter: float, size_resolution: float
+) -> tuple[Array, Array]:
     """Return Gauss–Legendre diameters and weights in mm, for an integral over a size distribution.
 
-    The panels widen with the diameter until they just resolve the Mie resonances.
+    The panels widen with the diameter until they span `size_resolution` in size parameter.
     """
-    max_width = 0.15 * LIGHT_SPEED / (math.pi * frequency)
+    max_width = size_resolution * LIGHT_SPEED / (math.pi * frequency)
     edges = [0.0, 1e-4]
     while edges[-1] < max_diameter:
         edges.append(min(edges[-1] + min(edges[-1] / 2, max_width), max_diameter))

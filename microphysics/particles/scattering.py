@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microphysics.mass_spectrum import BinnedSpectrum, MassSpectrum, MonodisperseSpectrum
 from microphysics.particles.mass_size import sphere_volume
 from microphysics.particles.materials import Material
 from radtran.core import LIGHT_SPEED, Array, ComplexArray, cached_property
@@ -128,3 +129,15 @@ class RadarCrossSections(NamedTuple):
     # phase δ positive for large raindrops at X band.
     covariance_real: Array
     covariance_imaginary: Array
+
+
+def largest_size(spectrum: MassSpectrum, is_present: np.ndarray) -> float:
+    """Return the largest size in mm that a particle is asked for, in some cells (layer, column)."""
+    if not is_present.any():
+        return 0.0
+    if isinstance(spectrum, BinnedSpectrum):
+        is_filled = [((share > 0) & is_present).any() for share in spectrum.mass_fractions]
+        return float(spectrum.center[is_filled].max(initial=0))
+    if isinstance(spectrum, MonodisperseSpectrum):
+        return float(np.where(is_present, spectrum.d0, 0).max())
+    return spectrum.max_diameter
