@@ -28,7 +28,7 @@ l′ is beyond the last order.
 1 + a for H, and solve for the two polarisations apart.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -62,13 +62,17 @@ class OrientationTerms(NamedTuple):
         """Whether the optics are the same in every direction and polarisation."""
         return self.directional is None and self.scaled is None
 
-    def line_of_sight_change(self, cosine: Array) -> Array:
-        """Return what the terms add to the quantities, as (V or H, quantity, layer, column).
+    @property
+    def scaling_only(self) -> Self:
+        """These terms without the directional and the coupling terms."""
+        return self._replace(directional=None, coupling=None)
 
-        The cosine of the line of sight is (column,). Without terms, the result is zeros that
-        broadcast to that shape.
+    def line_of_sight_sums(self, means: Array, cosine: Array) -> Array:
+        """Return the quantities along a line of sight, as (V or H, quantity, layer, column).
+
+        Their `means` over all directions are (quantity, layer, column), and `cosine` is (column,).
         """
-        i = q = np.zeros((3, 1, 1))
+        i, q = means, np.zeros(1)
         if self.scaled is not None:
             q = -scaling_taper(cosine) * self.scaled
         if self.directional is not None:

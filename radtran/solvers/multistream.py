@@ -175,17 +175,17 @@ def _solve(
             n = step if looking_down else layers - 1 - step
             planck_far, planck_near = planck[n + (not looking_down), c], planck[n + looking_down, c]
             absorption.fill(absorption_depth[n, c])
-            if oriented is not None and oriented.index[n, c] >= 0:
+            if oriented is not None and oriented.slot[n, c] >= 0:
                 absorption_by_stream(absorption, oriented, n, c)
             if scattering_depth[n, c] < _MIN_SCATTERING_DEPTH:
                 _add_absorbing_layer(
                     reflection_matrix, source_vector, absorption, cosine[c], planck_near, planck_far
                 )
                 continue
-            if oriented is not None and oriented.index[n, c] >= 0:
+            if oriented is not None and oriented.slot[n, c] >= 0:
                 layer = oriented_response(
                     absorption, scattering_depth[n, c], phase[n, c],
-                    oriented.coupling[oriented.index[n, c]], oriented.peak_series,
+                    oriented.coupling[oriented.slot[n, c]], oriented.peak_series,
                     cosine[c], weight, basis[c],
                 )  # fmt: skip
             else:

@@ -1,19 +1,28 @@
 """How any solver takes the terms of `radtran.orientation`.
 
-With Barlakas's scaling, V and H each have a medium of their own, and are solved apart. So they are
-with directional terms, if the solver knows nothing of them: each medium then has in all directions
+With Barlakas's scaling, V and H each have a medium of their own, and are solved apart. The
+directional terms go to every stream of the multi-stream solver, and to the line of sight of the
+Eddington solver. Any other solver gets a medium for V and one for H, which have in all directions
 the coefficients of the line of sight.
 """
 
 from collections.abc import Iterable
-from typing import TypeGuard
+from typing import TypeGuard, TypeVar
 
 import numpy as np
 
 from radtran.core.arrays import Array
 from radtran.orientation import OrientationTerms, scaling_taper
 from radtran.solvers.base import Medium, Solver, correct_for_reflected_path
+from radtran.solvers.eddington.solver import (
+    Eddington,
+    PathMedium,
+    line_of_sight_radiances,
+    upwelling_radiances,
+)
 from radtran.solvers.multistream import Multistream
+
+_BuiltIn = TypeVar("_BuiltIn", bound=Solver)
 
 
 def oriented_radiances(
@@ -22,12 +31,17 @@ def oriented_radiances(
     """Return what `Solver.radiances` does, for a medium that may have terms of orientation."""
     if terms.is_empty:
         return solver.radiances(medium, cosine, looking)
-    if not _takes_directional_terms(solver):
-        media = line_of_sight_media(medium, terms, cosine)
+    if _solves_as(solver, Eddington):
+        return own_polarizations(
+            line_of_sight_radiances(path, cosine, looking, solver.delta)
+            for path in path_media(medium, terms, cosine)
+        )
+    if not _solves_as(solver, Multistream):
+        media = _line_of_sight_media(medium, terms, cosine)
         return own_polarizations(solver.radiances(m, cosine, looking) for m in media)
     if terms.scaled is None:
         return solver.oriented_radiances(medium, terms, cosine, looking)
-    media = line_of_sight_media(medium, terms._replace(directional=None), cosine)
+    media = _line_of_sight_media(medium, terms.scaling_only, cosine)
     return own_polarizations(solver.oriented_radiances(m, terms, cosine, looking) for m in media)
 
 
@@ -41,9 +55,12 @@ def oriented_slant_radiances(
     medium, terms = direct
     if terms.is_empty:
         return solver.slant_radiances(medium, reflected[0], cosine)
-    media = line_of_sight_media(*direct, cosine)
-    if not _takes_directional_terms(solver):
-        pairs = zip(media, line_of_sight_media(*reflected, cosine), strict=True)
+    if _solves_as(solver, Eddington):
+        paths = zip(path_media(*direct, cosine), path_media(*reflected, cosine), strict=True)
+        return own_polarizations(upwelling_radiances(*pair, cosine, solver.delta) for pair in paths)
+    media = _line_of_sight_media(*direct, cosine)
+    if not _solves_as(solver, Multistream):
+        pairs = zip(media, _line_of_sight_media(*reflected, cosine), strict=True)
         return own_polarizations(solver.slant_radiances(*pair, cosine) for pair in pairs)
     sky, direct_sky = (
         oriented_radiances(solver, *path, cosine, "up") for path in (reflected, direct)
@@ -54,23 +71,13 @@ def oriented_slant_radiances(
     )
 
 
-def line_of_sight_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[Medium]:
-    """Return the media for V and for H, with the coefficients that hold along the line of sight."""
-    phases = [medium.phase, medium.phase]
-    if terms.scaled_phase is not None:
-        change = scaling_taper(cosine).reshape(-1, 1, 1) * terms.scaled_phase
-        phases = [medium.phase - change, medium.phase + change]
-    return [
-        medium._replace(
-            absorption=medium.absorption + absorption,
-            scattering=medium.scattering + scattering,
-            scattering_asymmetry=medium.scattering_asymmetry + asymmetry,
-            phase=phase,
-        )
-        for (absorption, scattering, asymmetry), phase in zip(
-            terms.line_of_sight_change(cosine), phases, strict=True
-        )
-    ]
+def path_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[PathMedium]:
+    """Return what the Eddington solver needs for V and for H."""
+    media = _line_of_sight_media(medium, terms.scaling_only, cosine)
+    if terms.directional is None:
+        return [PathMedium(scaled) for scaled in media]
+    path_optics = terms.line_of_sight_sums(np.array(medium[:3]), cosine)
+    return list(map(PathMedium, media, path_optics))
 
 
 def own_polarizations(solutions: Iterable[Array]) -> Array:
@@ -78,9 +85,22 @@ def own_polarizations(solutions: Iterable[Array]) -> Array:
     return np.stack([solution[n] for n, solution in enumerate(solutions)])
 
 
-def _takes_directional_terms(solver: Solver) -> TypeGuard[Multistream]:
-    """Return whether it is the multi-stream solver, without methods that would be passed over."""
-    kind = type(solver)
-    return (
-        kind.radiances is Multistream.radiances and kind.slant_radiances is Solver.slant_radiances
-    )
+def _line_of_sight_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[Medium]:
+    """Return the media for V and for H, with the coefficients that hold along the line of sight."""
+    if terms.is_empty:
+        return [medium, medium]
+    phases = [medium.phase, medium.phase]
+    if terms.scaled_phase is not None:
+        change = scaling_taper(cosine).reshape(-1, 1, 1) * terms.scaled_phase
+        phases = [medium.phase - change, medium.phase + change]
+    sums = terms.line_of_sight_sums(np.array(medium[:3]), cosine)
+    return [
+        medium._replace(absorption=a, scattering=s, scattering_asymmetry=sg, phase=phase)
+        for (a, s, sg), phase in zip(sums, phases, strict=True)
+    ]
+
+
+def _solves_as(solver: Solver, kind: type[_BuiltIn]) -> TypeGuard[_BuiltIn]:
+    """Return whether it is of a built-in kind, and has no methods of its own to be passed over."""
+    own = type(solver)
+    return own.radiances is kind.radiances and own.slant_radiances is kind.slant_radiances

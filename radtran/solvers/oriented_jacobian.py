@@ -5,7 +5,7 @@ from radtran.orientation import OrientationTerms
 from radtran.solvers.base import Medium
 from radtran.solvers.eddington import Eddington
 from radtran.solvers.eddington.jacobian import EddingtonJacobian
-from radtran.solvers.oriented import line_of_sight_media, own_polarizations
+from radtran.solvers.oriented import own_polarizations, path_media
 
 
 class OrientedJacobian:
@@ -25,10 +25,10 @@ class OrientedJacobian:
         cosine: Array,
         looking: str,
     ) -> None:
-        self._cosine = cosine
+        self._cosine, self._has_path_optics = cosine, terms.directional is not None
         self._parts = parts = [
-            EddingtonJacobian(solver, polarized, cosine, looking)
-            for polarized in line_of_sight_media(medium, terms, cosine)
+            EddingtonJacobian(solver, scaled, cosine, looking, path_optics)
+            for scaled, path_optics in path_media(medium, terms, cosine)
         ]
         self.radiances = own_polarizations(part.radiances for part in parts)
         self.d_planck_radiance = own_polarizations(part.d_planck_radiance for part in parts)
@@ -39,11 +39,16 @@ class OrientedJacobian:
 
     def response_to_optics(self, d_sums: Array, d_terms: OrientationTerms) -> Array:
         """Return the change (2, layer, column) with the sums and the terms of each layer alone."""
-        changes = d_sums[:3] + d_terms.line_of_sight_change(self._cosine)
-        return own_polarizations(
-            part.response_to_optics(change)
-            for part, change in zip(self._parts, changes, strict=True)
+        changes = d_terms.scaling_only.line_of_sight_sums(d_sums[:3], self._cosine)
+        response = own_polarizations(
+            map(EddingtonJacobian.response_to_optics, self._parts, changes)
         )
+        if self._has_path_optics:
+            changes = d_terms.line_of_sight_sums(d_sums[:3], self._cosine)
+            response += own_polarizations(
+                map(EddingtonJacobian.response_to_path_optics, self._parts, changes)
+            )
+        return response
 
     def response_to_boundaries(self, perturbed: Medium) -> Array:
         """Return the first-order change (2, column) with the surface and sky of another medium."""

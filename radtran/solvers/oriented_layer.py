@@ -37,7 +37,7 @@ _BANDS = 1 + ORIENTATION_TERMS  # the values of l′ − l in the matrix C, whic
 class OrientedCells(NamedTuple):
     """The terms of those cells that hold oriented particles, as the kernels take them."""
 
-    index: np.ndarray  # (layer, column), of each cell in the next two, or −1 if it has no terms
+    slot: np.ndarray  # (layer, column): its index in the next two, or −1 if it has no terms
     absorption: Array  # (cell, I or Q, term), the directional terms of the optical depth
     coupling: Array  # (cell, order, term, I or Q, I or Q)
     basis: Array  # (column, stream, I or Q, term), the `directional_basis`
@@ -88,7 +88,7 @@ def _forward_peak_series(orders: int) -> Array:
 @kernel
 def absorption_by_stream(depth: Array, cells: OrientedCells, layer: int, column: int) -> None:
     """Add a cell's directional terms to its mean optical `depth` of absorption (stream,)."""
-    terms, basis = cells.absorption[cells.index[layer, column]], cells.basis[column]
+    terms, basis = cells.absorption[cells.slot[layer, column]], cells.basis[column]
     for i in range(depth.size):
         total = depth[i]
         for n in range(ORIENTATION_TERMS):

@@ -30,12 +30,14 @@ from radtran.solvers.eddington.forward import (
     layer_coefficients,
     mode_amplitudes,
     source_integrals,
+    view_along_path,
 )
 
 MIN_OPTICAL_DEPTH = 1e-10  # the albedo of a transparent layer has no derivative
 
 # The rows of the derivatives that `gradients` returns for each layer.
 D_ABSORPTION, D_SCATTERING, D_SCATTERING_ASYMMETRY, D_PLANCK_BOTTOM, D_PLANCK_TOP = range(5)
+D_PATH_OPTICS = 5  # the first of three more, if the lines of sight have optics of their own
 
 
 @kernel
@@ -50,6 +52,7 @@ def gradients(
     emissivity: Array,
     cosine: Array,
     delta: bool,
+    path_optics: Array | None,
     d_path: Array,
 ) -> tuple[Array, Array]:
     """Compute the gradients of some weighted sums of the results of `forward.solve`.
@@ -62,6 +65,8 @@ def gradients(
         As for `forward.solve`.
     delta : bool
         Whether to apply delta scaling.
+    path_optics : numpy.ndarray or None
+        As for `forward.solve`.
     d_path : numpy.ndarray
         The weights, of shape (sum, 3, angle, column).
 
@@ -70,13 +75,14 @@ def gradients(
     d_optics : numpy.ndarray
         Derivatives of shape (sum, 5, layer, column), with respect to the absorption coefficient;
         to the scattering coefficient and its product with the asymmetry parameter, both after
-        delta scaling; and to the Planck radiances at the layer's bottom and top.
+        delta scaling; and to the Planck radiances at the layer's bottom and top. With
+        `path_optics`, three rows for those follow.
     d_boundaries : numpy.ndarray
         Derivatives of shape (sum, 3, column), with respect to `sky_radiance`, `surface_planck`
         and `emissivity`.
     """
     layer_count, columns = thickness.shape
-    d_optics = np.empty((len(d_path), 5, layer_count, columns))
+    d_optics = np.empty((len(d_path), 5 if path_optics is None else 8, layer_count, columns))
     d_boundaries = np.empty((len(d_path), 3, columns))
     layers = np.empty((layer_count, ROW_COUNT, TILE_COLUMNS))
     d_layers = np.empty((layer_count, ROW_COUNT, TILE_COLUMNS))
@@ -92,13 +98,18 @@ def gradients(
             )  # fmt: skip
         e, no_radiance = emissivity[tile], np.zeros(sky_radiance[tile].size)
         diffuse_fluxes(flux_down, flux_up, layers, sky_radiance[tile], surface_planck[tile], e)
+        viewed = layers, flux_down, flux_up
+        if path_optics is not None:
+            viewed = layers.copy(), flux_down.copy(), flux_up.copy()
+            view_along_path(*viewed, path_optics[:, :, tile], thickness[:, tile], delta)
         for s in range(len(d_path)):
             d_layers.fill(0)
             for k in range(len(cosine)):
                 weights = d_path[s, 0, k, tile], d_path[s, 1, k, tile], d_path[s, 2, k, tile]
-                _path_integral_adjoint(
-                    d_layers, layers, flux_down, flux_up, cosine[k, tile], *weights
-                )
+                _path_integral_adjoint(d_layers, *viewed, cosine[k, tile], *weights)
+            if path_optics is not None:
+                d_path_optics = d_optics[s, D_PATH_OPTICS:, :, tile]
+                _view_adjoint(d_path_optics, d_layers, layers, viewed[0], thickness[:, tile])
             # By reciprocity the adjoint fluxes obey the same equations, with up and down exchanged.
             _set_adjoint_sources(layers, d_layers)
             diffuse_fluxes(d_up, d_down, layers, no_radiance, no_radiance, e)
@@ -253,6 +264,34 @@ def _far_mode_derivative(
 
 
 @kernel
+def _view_adjoint(
+    d_path_optics: Array, d_layers: Array, layers: Array, viewed: Array, thickness: Array
+) -> None:
+    """Differentiate `view_along_path` in reverse, and fill `d_path_optics` (3, layer, column).
+
+    `d_layers` holds the derivatives for the `viewed` layers before, and for `layers` afterwards.
+    """
+    for n in range(len(layers)):
+        d_layer, layer, view = d_layers[n], layers[n], viewed[n]
+        for i in range(thickness.shape[1]):
+            per_tau = 1 / max(layer[OPTICAL_DEPTH, i], MIN_OPTICAL_DEPTH)
+            per_view_tau = 1 / max(view[OPTICAL_DEPTH, i], MIN_OPTICAL_DEPTH)
+            q, d_log_q = per_view_tau / per_tau, 0.0
+            d_anisotropy = d_layer[PLANCK_GRADIENT_FLUX, i] * layer[PLANCK_GRADIENT_FLUX, i] * q
+            for row in (EIGENVALUE, FLUX_RATIO, PLANCK_GRADIENT_FLUX):
+                d_log_q += d_layer[row, i] * view[row, i]
+                d_layer[row, i] *= q
+            d_layer[PLANCK_GRADIENT_FLUX, i] *= 1 + (view[OMEGA_G, i] - layer[OMEGA_G, i])
+            d_tau = d_layer[OPTICAL_DEPTH, i] - d_log_q * per_view_tau
+            d_rows = d_tau, d_layer[OMEGA, i], d_layer[OMEGA_G, i] + d_anisotropy
+            d_path_optics[0, n, i], d_path_optics[1, n, i], d_path_optics[2, n, i] = (
+                _coefficients_adjoint(view, i, *d_rows, thickness[n, i])
+            )
+            d_layer[OPTICAL_DEPTH, i] = d_log_q * per_tau
+            d_layer[OMEGA, i], d_layer[OMEGA_G, i] = 0.0, -d_anisotropy
+
+
+@kernel
 def _diffuse_fluxes_adjoint(
     d_layer: Array,
     layer: Array,
@@ -311,11 +350,24 @@ def _layer_coefficients_adjoint(d_layer: Array, layer: Array, thickness: Array) 
             + d_layer[PLANCK_GRADIENT_FLUX, i] * (2 / 3) * per_transport * per_tau
         )
         d_step = d_step if tau > ISOTHERMAL_DEPTH else 0.0
-        d_extinction = d_tau - (omega * d_omega + omega_g * d_omega_g) * per_tau
-        d_layer[D_ABSORPTION, i] = thickness[i] * d_extinction
-        d_layer[D_SCATTERING, i] = thickness[i] * (d_extinction + d_omega * per_tau)
-        d_layer[D_SCATTERING_ASYMMETRY, i] = thickness[i] * d_omega_g * per_tau
+        d_layer[D_ABSORPTION, i], d_layer[D_SCATTERING, i], d_layer[D_SCATTERING_ASYMMETRY, i] = (
+            _coefficients_adjoint(layer, i, d_tau, d_omega, d_omega_g, thickness[i])
+        )
         d_layer[D_PLANCK_BOTTOM, i], d_layer[D_PLANCK_TOP, i] = d_mean + d_step, d_mean - d_step
+
+
+@inlined
+def _coefficients_adjoint(
+    layer: Array, i: int, d_tau: float, d_omega: float, d_omega_g: float, thickness: float
+) -> tuple[float, float, float]:
+    """Turn the derivatives for τ, ω and ω g into those for the three scaled coefficients."""
+    per_tau = 1 / max(layer[OPTICAL_DEPTH, i], MIN_OPTICAL_DEPTH)
+    d_extinction = d_tau - (layer[OMEGA, i] * d_omega + layer[OMEGA_G, i] * d_omega_g) * per_tau
+    return (
+        thickness * d_extinction,
+        thickness * (d_extinction + d_omega * per_tau),
+        thickness * d_omega_g * per_tau,
+    )
 
 
 @kernel

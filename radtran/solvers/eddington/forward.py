@@ -23,6 +23,9 @@ The solver takes three steps:
    at any optical depth.
 3. `source_integrals` integrates the source function exactly along the line of sight.
 
+Among oriented particles, `view_along_path` gives the last step the coefficients of its own
+direction and polarisation, while the first two have the means over all directions.
+
 Radiances and fluxes are in kelvin, and layers run from the ground up. The innermost loops run over
 the columns of a tile, and are kept short so that they compile to vector instructions.
 """
@@ -68,6 +71,7 @@ def solve(
     emissivity: Array,
     cosine: Array,
     delta: bool,
+    path_optics: Array | None,
 ) -> Array:
     """Compute the atmosphere's own upwelling and downwelling radiances, and its transmittance.
 
@@ -84,6 +88,9 @@ def solve(
         Cosines of the lines of sight, of shape (angle, column).
     delta : bool
         Whether to apply delta scaling.
+    path_optics : numpy.ndarray or None
+        The first three arguments as they are along the lines of sight, of shape (3, layer, column),
+        if they differ there.
 
     Returns
     -------
@@ -107,6 +114,10 @@ def solve(
         diffuse_fluxes(
             flux_down, flux_up, layers, sky_radiance[tile], surface_planck[tile], emissivity[tile]
         )
+        if path_optics is not None:
+            view_along_path(
+                layers, flux_down, flux_up, path_optics[:, :, tile], thickness[:, tile], delta
+            )
         for k in range(len(cosine)):
             outputs = path[0, k, tile], path[1, k, tile], path[2, k, tile]
             _integrate_along_path(*outputs, layers, flux_down, flux_up, cosine[k, tile])
@@ -150,15 +161,8 @@ def layer_coefficients(
     :math:`B \pm D` are the fluxes of the particular solution.
     """
     for i in range(thickness.size):
-        forward_peak = (
-            max(scattering_asymmetry[i], 0.0) ** 2 / (scattering[i] + 1e-100) if delta else 0.0
-        )
-        extinction = absorption[i] + scattering[i] - forward_peak
-        per_extinction = 1 / (extinction + 1e-100)
-        layer[OPTICAL_DEPTH, i] = extinction * thickness[i]
-        layer[OMEGA, i] = min((scattering[i] - forward_peak) * per_extinction, 1 - _MIN_COALBEDO)
-        layer[OMEGA_G, i] = min(
-            (scattering_asymmetry[i] - forward_peak) * per_extinction, 1 - _MIN_COALBEDO
+        layer[OPTICAL_DEPTH, i], layer[OMEGA, i], layer[OMEGA_G, i] = _delta_scaled(
+            absorption[i], scattering[i], scattering_asymmetry[i], thickness[i], delta
         )
     for i in range(thickness.size):
         tau, transport = layer[OPTICAL_DEPTH, i], 1 - layer[OMEGA_G, i]
@@ -190,6 +194,21 @@ def layer_coefficients(
         layer[SOURCE_DOWN, i] = (
             bottom - gradient_flux - transmittance * particular_down - reflectance * particular_up
         )
+
+
+@inlined
+def _delta_scaled(
+    absorption: float, scattering: float, scattering_asymmetry: float, thickness: float, delta: bool
+) -> tuple[float, float, float]:
+    """Return τ, ω and ω g, without the forward peak if `delta` is true."""
+    forward_peak = max(scattering_asymmetry, 0.0) ** 2 / (scattering + 1e-100) if delta else 0.0
+    extinction = absorption + scattering - forward_peak
+    per_extinction = 1 / (extinction + 1e-100)
+    return (
+        extinction * thickness,
+        min((scattering - forward_peak) * per_extinction, 1 - _MIN_COALBEDO),
+        min((scattering_asymmetry - forward_peak) * per_extinction, 1 - _MIN_COALBEDO),
+    )
 
 
 @kernel
@@ -248,6 +267,40 @@ def diffuse_fluxes(
                 downward + layer[REFLECTANCE, i] * flux_up[n, i]
             ) * multiple_reflection[n, i]
             flux_up[n, i] += reflectance_below[n, i] * flux_down[n, i]
+
+
+@kernel
+def view_along_path(
+    layers: Array, flux_down: Array, flux_up: Array, optics: Array, thickness: Array, delta: bool
+) -> None:
+    r"""Restate the layers and fluxes, in place, for a line of sight that has `optics` of its own.
+
+    With primes for its coefficients, and :math:`q = \tau / \tau'`, its source function is
+
+    .. math:: J = (1 - \omega') B + \omega' (I_0 + g' \mu \, q I_1).
+
+    :math:`I_0` is that of the mean medium, since repeated scattering mixes directions and
+    polarisations. :math:`I_1` reaches the ray by forward scattering, which keeps both, and is
+    proportional to the mean free path; hence the factor *q*. `source_integrals` then holds with
+
+    .. math:: \Lambda' = q \Lambda, \qquad h' = q h, \qquad D' = q D (1 - \omega g + \omega' g'),
+
+    if the entering fluxes are shifted so that the modes keep their amplitudes.
+    """
+    for n in range(len(layers)):
+        layer = layers[n]
+        for i in range(thickness.shape[1]):
+            tau, omega, omega_g = _delta_scaled(
+                optics[0, n, i], optics[1, n, i], optics[2, n, i], thickness[n, i], delta
+            )
+            q = (layer[OPTICAL_DEPTH, i] + 1e-100) / (tau + 1e-100)
+            shift = layer[PLANCK_GRADIENT_FLUX, i] * (q * (1 + (omega_g - layer[OMEGA_G, i])) - 1)
+            layer[OPTICAL_DEPTH, i], layer[OMEGA, i], layer[OMEGA_G, i] = tau, omega, omega_g
+            layer[EIGENVALUE, i] *= q
+            layer[FLUX_RATIO, i] *= q
+            layer[PLANCK_GRADIENT_FLUX, i] += shift
+            flux_down[n + 1, i] -= shift
+            flux_up[n, i] += shift
 
 
 @kernel

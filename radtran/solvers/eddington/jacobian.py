@@ -5,7 +5,7 @@ import numpy as np
 from radtran.core.arrays import Array
 from radtran.solvers.base import Medium
 from radtran.solvers.eddington import adjoint
-from radtran.solvers.eddington.solver import Eddington, LowerBoundary, path_radiances
+from radtran.solvers.eddington.solver import Eddington, LowerBoundary, PathMedium, path_radiances
 
 _UPWELLING, _DOWNWELLING, _TRANSMITTANCE = range(3)  # the rows of `path_radiances`
 
@@ -23,6 +23,8 @@ class EddingtonJacobian:
         The solver to differentiate.
     medium, cosine, looking
         As for `Solver.radiances`.
+    path_optics : numpy.ndarray, optional
+        As in `PathMedium`.
 
     Attributes
     ----------
@@ -30,12 +32,22 @@ class EddingtonJacobian:
         What the solver itself returns, in K, of shape (2, column).
     """
 
-    def __init__(self, solver: Eddington, medium: Medium, cosine: Array, looking: str) -> None:
+    def __init__(
+        self,
+        solver: Eddington,
+        medium: Medium,
+        cosine: Array,
+        looking: str,
+        path_optics: Array | None = None,
+    ) -> None:
         self._medium, self._cosine, self._looks_down = medium, cosine, looking == "down"
-        self._delta = bool(solver.delta)
+        self._delta, self._path_optics = bool(solver.delta), path_optics
         self._surface = surface = LowerBoundary.from_medium(medium, cosine)
         self._path = path_radiances(
-            medium, surface.hemispheric_emissivity, surface.sky_cosines, self._delta
+            PathMedium(medium, path_optics),
+            surface.hemispheric_emissivity,
+            surface.sky_cosines,
+            self._delta,
         )
         upwelling, downwelling, transmittance = self._path
         self.radiances = np.stack([downwelling[0], downwelling[0]])
@@ -45,18 +57,20 @@ class EddingtonJacobian:
 
         d_path = self._path_derivatives()
         min_absorption = adjoint.MIN_OPTICAL_DEPTH / np.maximum(medium.thickness, 1e-6)
+        if path_optics is not None:
+            path_optics = np.stack([np.maximum(path_optics[0], min_absorption), *path_optics[1:]])
         self._d_layers, self._d_boundaries = adjoint.gradients(
             np.maximum(medium.absorption, min_absorption), medium.scattering,
             medium.scattering_asymmetry, medium.thickness, medium.planck_radiance,
             medium.sky_radiance, medium.surface_planck_radiance, surface.hemispheric_emissivity,
-            surface.sky_cosines, self._delta, d_path,
+            surface.sky_cosines, self._delta, path_optics, d_path,
         )  # fmt: skip
         self._d_boundaries[:, 0] += (d_path[:, _DOWNWELLING] * transmittance).sum(axis=1)
 
     @property
     def d_planck_radiance(self) -> Array:
         """The derivative for the air's Planck radiance, (2, bottom or top, layer, column)."""
-        return self._d_layers[:, adjoint.D_PLANCK_BOTTOM :]
+        return self._d_layers[:, adjoint.D_PLANCK_BOTTOM : adjoint.D_PATH_OPTICS]
 
     @property
     def d_sky_radiance(self) -> Array:
@@ -85,6 +99,15 @@ class EddingtonJacobian:
         optics = self._medium.scattering, self._medium.scattering_asymmetry
         return adjoint.radiance_perturbations(
             self._d_layers, *optics, tuple(perturbations[:3]), self._delta
+        )
+
+    def response_to_path_optics(self, perturbations: Array) -> Array:
+        """Return the like of `response_to_optics`, for the optics along the line of sight."""
+        assert self._path_optics is not None
+        d_layers = np.ascontiguousarray(self._d_layers[:, adjoint.D_PATH_OPTICS :])
+        _, scattering, asymmetry = self._path_optics
+        return adjoint.radiance_perturbations(
+            d_layers, scattering, asymmetry, tuple(perturbations), self._delta
         )
 
     def response_to_boundaries(self, perturbed: Medium) -> Array:

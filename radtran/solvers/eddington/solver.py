@@ -20,8 +20,8 @@ class Eddington(Solver):
     r"""A fast solver, which applies Eddington's second approximation to the scattered radiation.
 
     It follows Weinman and Davies (1978), as does the forward model of Viltard et al. (2000). It is
-    exact without scattering. Scattered radiation is unpolarised, so V and H differ only through
-    the surface.
+    exact without scattering. The diffuse radiation is unpolarised, so V and H differ only through
+    the surface, and through the optics of oriented particles along the line of sight.
 
     Parameters
     ----------
@@ -67,37 +67,57 @@ class Eddington(Solver):
 
         :meta private:
         """
-        if looking == "down":
-            return self.slant_radiances(medium, medium, cosine)
-        emissivity = LowerBoundary.from_medium(medium, cosine).hemispheric_emissivity
-        _, downwelling, _ = path_radiances(medium, emissivity, cosine[np.newaxis], self.delta)
-        return np.stack([downwelling[0], downwelling[0]])
+        return line_of_sight_radiances(PathMedium(medium), cosine, looking, self.delta)
 
     def slant_radiances(self, direct: Medium, reflected: Medium, cosine: Array) -> Array:
         """Compute the upwelling radiances, with one solution for each of the two paths.
 
         :meta private:
         """
-        surface = LowerBoundary.from_medium(direct, cosine)
-        emissivity, cosines = surface.hemispheric_emissivity, surface.sky_cosines
-        upwelling, downwelling, transmittance = path_radiances(
-            reflected, emissivity, cosines, self.delta
-        )
-        if direct is not reflected:
-            upwelling, _, transmittance = path_radiances(
-                direct, emissivity, cosines[:1], self.delta
-            )
-        return upwelling[0] + transmittance[0] * surface.upwelling_radiance(downwelling)
+        path = PathMedium(direct)
+        sky_path = path if reflected is direct else PathMedium(reflected)
+        return upwelling_radiances(path, sky_path, cosine, self.delta)
+
+
+class PathMedium(NamedTuple):
+    """The medium of the diffuse radiance, with what a line of sight meets among oriented particles.
+
+    `path_optics` holds the medium's first three fields along that line, as (3, layer, column).
+    """
+
+    medium: Medium
+    path_optics: Array | None = None
+
+
+def line_of_sight_radiances(path: PathMedium, cosine: Array, looking: str, delta: bool) -> Array:
+    """Compute the V and H radiances (2, column) of plane-parallel columns."""
+    if looking == "down":
+        return upwelling_radiances(path, path, cosine, delta)
+    emissivity = LowerBoundary.from_medium(path.medium, cosine).hemispheric_emissivity
+    _, downwelling, _ = path_radiances(path, emissivity, cosine[np.newaxis], delta)
+    return np.stack([downwelling[0], downwelling[0]])
+
+
+def upwelling_radiances(
+    direct: PathMedium, reflected: PathMedium, cosine: Array, delta: bool
+) -> Array:
+    """Compute the V and H radiances (2, column) at the top, as `Solver.slant_radiances` does."""
+    surface = LowerBoundary.from_medium(direct.medium, cosine)
+    emissivity, cosines = surface.hemispheric_emissivity, surface.sky_cosines
+    upwelling, downwelling, transmittance = path_radiances(reflected, emissivity, cosines, delta)
+    if direct is not reflected:
+        upwelling, _, transmittance = path_radiances(direct, emissivity, cosines[:1], delta)
+    return upwelling[0] + transmittance[0] * surface.upwelling_radiance(downwelling)
 
 
 def path_radiances(
-    medium: Medium, hemispheric_emissivity: Array, cosines: Array, delta: bool
+    path: PathMedium, hemispheric_emissivity: Array, cosines: Array, delta: bool
 ) -> Array:
     """Compute the upwelling and downwelling radiances and the transmittance of the atmosphere.
 
     Parameters
     ----------
-    medium : Medium
+    path : PathMedium
         The columns, at one frequency.
     hemispheric_emissivity : numpy.ndarray
         Emissivity of the surface for the diffuse fluxes, of shape (column,).
@@ -112,13 +132,14 @@ def path_radiances(
         Of shape (3, angle, column): the radiance that the atmosphere itself sends out of its top;
         all the radiance that reaches the surface, the sky's included; and the transmittance.
     """
-    _, downwelling, transmittance = path = forward.solve(
+    medium, path_optics = path
+    _, downwelling, transmittance = results = forward.solve(
         medium.absorption, medium.scattering, medium.scattering_asymmetry, medium.thickness,
         medium.planck_radiance, medium.sky_radiance, medium.surface_planck_radiance,
-        hemispheric_emissivity, cosines, bool(delta),
+        hemispheric_emissivity, cosines, bool(delta), path_optics,
     )  # fmt: skip
     downwelling += transmittance * medium.sky_radiance
-    return path
+    return results
 
 
 class LowerBoundary(NamedTuple):
