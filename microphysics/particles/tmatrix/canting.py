@@ -3,6 +3,8 @@
 Its density is proportional to exp(−β²/2σ²) sin β, for β from 0 to 180°.
 """
 
+import functools
+
 import numpy as np
 
 from radtran.core import Array
@@ -19,6 +21,7 @@ def tilt_quadrature(canting: float, count: int = 48) -> tuple[Array, Array]:
     return tilt, weights / weights.sum()
 
 
+@functools.lru_cache(maxsize=256)
 def order_parameters(canting: float, count: int) -> Array:
     """Return the means of the first even Legendre polynomials of cos β.
 

@@ -13,7 +13,7 @@ from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.particles.tmatrix import harmonics
 from microphysics.particles.tmatrix.canting import order_parameters
 from microphysics.particles.tmatrix.family import Family, Member, dielectric_factor
-from microphysics.particles.tmatrix.harmonics import DEGREES
+from microphysics.particles.tmatrix.harmonics import TERMS
 from microphysics.particles.tmatrix.size_table import SizeTable, lagrange_weights
 from microphysics.particles.tmatrix.solution import cache_recipe
 from radtran.core import Array, ComplexArray, computed_once
@@ -25,9 +25,9 @@ _MIN_ABSORBED = 0.02  # the fraction of the extinction that can be told from qua
 # A row holds the logarithms of the mean absorption, scattering and backscattering. Then come the
 # three fields of `harmonics.Series`, over the mean absorption or scattering.
 _MEANS = 3
-_ASYMMETRY = _MEANS + 2 * DEGREES
-_PHASE = _ASYMMETRY + 2 * DEGREES
-_PER_ORDER = 4 * DEGREES
+_ASYMMETRY = _MEANS + 2 * TERMS
+_PHASE = _ASYMMETRY + 2 * TERMS
+_PER_ORDER = 4 * TERMS
 _SERIES_ROWS = np.array([0, 3, 1])  # where α₁, α₂ and β₁ are, among those of one order
 
 
@@ -39,7 +39,7 @@ class _SeriesTable(SizeTable):
 
     def __init__(self, family: Family, canting: float, orders: int) -> None:
         super().__init__(family)
-        self.order_parameters, self.orders = order_parameters(canting, DEGREES), orders
+        self.canting, self.orders = canting, orders
 
     def solve(self, diameter: float, member: Member) -> np.ndarray:
         """Add the departure from the sphere, interpolated in temperature, to the sphere."""
@@ -49,11 +49,16 @@ class _SeriesTable(SizeTable):
 
         def build() -> Array:
             indices = np.sqrt(permittivity)
-            rows = [_rows_by_degree(size_parameter, m, axis_ratio, self.orders) for m in indices]
-            return np.array(rows, np.float32)
+            rings = harmonics.ring_count(size_parameter, indices[-1], axis_ratio)
+            series = [
+                harmonics.expand(size_parameter, index, axis_ratio, self.orders, rings)
+                for index in indices
+            ]
+            return np.array([_rows_by_degree(one, size_parameter) for one in series], np.float32)
 
         inputs = np.array([size_parameter, axis_ratio, self.orders]), permittivity
-        spheroid = self.order_parameters @ load_or_build(build, cache_recipe("series"), *inputs)
+        by_degree = load_or_build(build, cache_recipe("series"), *inputs)
+        spheroid = order_parameters(self.canting, by_degree.shape[1]) @ by_degree
         sphere = _sphere_rows(np.r_[permittivity, member.permittivity], size_parameter, self.orders)
         departure = lagrange_weights(nodes, temperatures) @ (spheroid - sphere[: nodes.size])
         rows = sphere[nodes.size :] + departure
@@ -67,8 +72,8 @@ class _SeriesTable(SizeTable):
             absorption,
             1,
             0,
-            np.repeat([absorption / 2, 0.5], 2 * DEGREES),
-            np.repeat(0.5 / (2 * np.arange(2 * DEGREES) + 1), _PER_ORDER),
+            np.repeat([absorption / 2, 0.5], 2 * TERMS),
+            np.repeat(0.5 / (2 * np.arange(2 * TERMS) + 1), _PER_ORDER),
         ]
         return float((abs(error[..., : weights.size]) * weights).max())
 
@@ -97,10 +102,10 @@ def cross_sections(family: Family, sample: ParticleSample, canting: float) -> Cr
 
 def directional_terms(family: Family, sample: ParticleSample, canting: float) -> Array:
     """Return the terms (..., quantity, I or Q, term) in m²."""
-    scattering = _PHASE + np.add.outer([0, 1], 4 * np.arange(DEGREES))  # C for l = 0 and I
+    scattering = _PHASE + np.add.outer([0, 1], 4 * np.arange(TERMS))  # C for l = 0 and I
     rows = np.r_[:_ASYMMETRY, scattering.ravel(), _ASYMMETRY:_PHASE]
     values = _interpolate(family, sample, canting, rows)
-    terms = values[..., _MEANS:].reshape(*sample.shape, 3, 2, DEGREES)[..., 1:]
+    terms = values[..., _MEANS:].reshape(*sample.shape, 3, 2, TERMS)[..., 1:]
     return terms * _means(family, sample, values)[..., [0, 1, 1], np.newaxis, np.newaxis]
 
 
@@ -112,8 +117,8 @@ def phase_series(family: Family, sample: ParticleSample, canting: float, orders:
 
 def coupling_terms(family: Family, sample: ParticleSample, canting: float, orders: int) -> Array:
     """Return the other terms of the phase matrix, (..., order, term, I or Q, I or Q)."""
-    rows = _PHASE + np.arange(orders * _PER_ORDER).reshape(orders, DEGREES, 2, 2)[:, 1:]
-    is_inside = np.add.outer(np.arange(orders), 2 * np.arange(1, DEGREES)) < orders
+    rows = _PHASE + np.arange(orders * _PER_ORDER).reshape(orders, TERMS, 2, 2)[:, 1:]
+    is_inside = np.add.outer(np.arange(orders), 2 * np.arange(1, TERMS)) < orders
     terms = _interpolate(family, sample, canting, rows, orders)
     terms[..., ~is_inside, :, :] = 0
     return terms
@@ -150,20 +155,17 @@ def _rayleigh(size_parameter: Array | float, permittivity: ComplexArray) -> Arra
     return np.stack([size_parameter * factor.imag, scattering, scattering], axis=-1)
 
 
-def _rows_by_degree(
-    size_parameter: float, refractive_index: complex, axis_ratio: float, orders: int
-) -> Array:
+def _rows_by_degree(series: harmonics.Series, size_parameter: float) -> Array:
     """Return what each degree adds to the row of a spheroid, (degree, row)."""
-    series = harmonics.expand(size_parameter, refractive_index, axis_ratio, orders)
     means = np.array([series.absorption[0, 0], series.phase[0, 0, 0, 0, 0], series.backscatter])
-    degree = np.eye(DEGREES)[:, np.newaxis]
+    degree = np.eye(len(series.phase), TERMS)[:, np.newaxis]
     parts = [
         degree[..., 0] * np.log(means / (np.pi * size_parameter**2)),
         degree * series.absorption / means[0],
         degree * series.weighted_cosine / means[1],
         series.phase / means[1],
     ]
-    return np.concatenate([part.reshape(DEGREES, -1) for part in parts], axis=1)
+    return np.concatenate([part.reshape(len(degree), -1) for part in parts], axis=1)
 
 
 def _sphere_rows(permittivity: ComplexArray, size_parameter: float, orders: int) -> Array:

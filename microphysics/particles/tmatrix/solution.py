@@ -94,7 +94,7 @@ def solve(
 @functools.cache
 def cache_recipe(quantity: str) -> str:
     """Return the text that identifies a result on disk; its number changes with the method."""
-    return f"T-matrix {quantity} 1, rustmatrix {importlib.metadata.version('rustmatrix')}"
+    return f"T-matrix {quantity} 2, rustmatrix {importlib.metadata.version('rustmatrix')}"
 
 
 def _reciprocity_error(amplitudes: ComplexArray) -> float:
