@@ -177,7 +177,7 @@ def _rayleigh_checks(habits: dict[int, TabulatedHabit]) -> Iterator[Check]:
     yield Check(f"{label}, least", np.min(enhancement), "dB", low=0)
     yield Check(f"{label}, greatest", np.max(enhancement), "dB", 3.2)
     departure = 100 * abs(np.array(dipole_ratio) / 1.5 - 1).max()
-    yield Check("Rayleigh limit: backscatter over scattering, off 1.5 by", departure, "%", 8)
+    yield Check("Rayleigh limit: backscatter over scattering, off 1.5 by", departure, "%", 0.1)
 
 
 def _olympex_checks(habits: dict[int, TabulatedHabit]) -> Iterator[Check]:

@@ -137,7 +137,7 @@ class _Curve(NamedTuple):
     """Departures from Rayleigh against ln x. Beyond its last node, the curve keeps its value.
 
     Below its first node, the departures fall as x², as in Guinier's law. But what a particle still
-    has at a small x is the effect of its shape, and that is kept, except for the asymmetry.
+    has at a small x is the effect of its shape, so it tends to a dipole with that effect.
     """
 
     first: float
@@ -151,9 +151,11 @@ class _Curve(NamedTuple):
         return cls(log_x[0], log_x[-1], PchipInterpolator(log_x, departures))
 
     def __call__(self, log_x: Array) -> Array:
-        falling_share = np.r_[np.full(3, min(np.exp(2 * self.first), 1)), 1]
-        decay = np.expm1(2 * np.minimum(log_x - self.first, 0))[..., np.newaxis]
-        return self.interpolant(np.clip(log_x, self.first, self.last)) * (1 + falling_share * decay)
+        absorption, scattering, _, _ = self.interpolant(self.first)
+        kept_share = max(1 - np.exp(2 * self.first), 0)
+        limit = kept_share * np.array([absorption, scattering, scattering, 0])
+        decay = np.exp(2 * np.minimum(log_x - self.first, 0))[..., np.newaxis]
+        return limit + (self.interpolant(np.clip(log_x, self.first, self.last)) - limit) * decay
 
 
 def _split_by_conditions(rows: Rows) -> list[Rows]:

@@ -33,4 +33,4 @@ def test_the_series_is_that_of_the_closed_form(h):
         peak * (1 + cosine**2), peak * (cosine**2 - 1), 2 * peak * cosine, 17
     )
     series = default_phase_series(np.full((2, 1), exact[1, 0] / 3), 17)
-    np.testing.assert_allclose(series, np.broadcast_to(exact, (2, 1, 17, 3)), atol=2e-3)
+    np.testing.assert_allclose(series, np.broadcast_to(exact, (2, 1, 17, 3)), rtol=1e-3, atol=1e-3)

@@ -96,7 +96,7 @@ def test_a_wide_gap_in_frequency_is_bridged_by_the_size_parameter():
 def test_below_the_table_the_scattering_tends_to_rayleigh():
     sizes = np.array([1e-6, 1e-3, 0.02])
     ours, exact = (single(p, sizes, 94, [253]) for p in (HABIT, Flake()))
-    np.testing.assert_allclose(ours[[0, 1, 3]], exact[[0, 1, 3]], rtol=1e-3)
+    np.testing.assert_allclose(ours[[0, 1, 3]], exact[[0, 1, 3]], rtol=3e-3)
     np.testing.assert_allclose(ours[2], exact[2], atol=1e-5)
 
 
@@ -104,7 +104,7 @@ def test_below_the_table_the_scattering_tends_to_rayleigh():
 def test_a_table_of_large_particles_alone_has_a_rayleigh_limit(frequencies):
     habit = rs.TabulatedHabit.from_table(table(SIZES[5:], frequencies))
     ours, exact = (single(p, [0.01], 183, [253])[:, 0] for p in (habit, Flake()))
-    assert ours[3] / ours[1] == pytest.approx(1.5, rel=0.03)  # 0.34 at its smallest size
+    assert ours[3] / ours[1] == pytest.approx(1.5, rel=1e-3)  # 0.34 at its smallest size
     assert ours[3] / exact[3] == pytest.approx(1, rel=0.2)
     assert abs(ours[2]) < 1e-3
 

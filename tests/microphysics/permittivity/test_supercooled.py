@@ -74,7 +74,7 @@ def test_the_tables_hold_down_to_the_freezing_of_droplets(model):
     ],
 )
 def test_only_use_outside_the_range_warns(model, inside, outside):
-    for compute in (model,):
+    for compute in (model, CloudWater("0.1 g/m^3", permittivity=model).optics):
         with warnings.catch_warnings(action="error"):
             compute(*inside)
         with pytest.warns(ModelRangeWarning, match=type(model).__name__):
