@@ -212,7 +212,7 @@ class _HenyeyGreenstein(_KnownByAsymmetry):
 
 def _phase_checks() -> Iterator[Check]:
     """Compare the Tb of a layer of ice, seen from above, with that for the exact phase matrix."""
-    channels = [Channel(f"{f}{p}", f"{f} GHz", p) for f in (37, 89, 166) for p in "VH"]
+    channels = [Channel(f"{f}{p}", f"{f} GHz", p) for f in (37, 89, 166) for p in ("V", "H")]
     radiometer = Radiometer("probe", channels, incidence=[0, 53, 65] * units.deg)
     content = xr.DataArray([0.03, 0.1, 0.3, 1], dims="content", attrs={"units": "g m-3"})
     snow = Snow(content, psd=Exponential("1e7 m^-4"), bottom="3 km", top="7 km")

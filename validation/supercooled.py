@@ -14,6 +14,7 @@ from validation.support.pamtra_columns import reference_columns, reference_scene
 def checks() -> Iterator[Check]:
     """Yield the differences from PAMTRA with its own models, and those between the models."""
     columns = reference_columns("supercooled")
+    model: PermittivityModel
     for water, model in (("liebe91", Liebe91("C")), ("turner16", Turner16("pamtra"))):
         difference = _largest_difference(columns.sel(water=water), model)
         yield Check(f"Tb with {model!r}, largest difference", difference, "K", 0.1)

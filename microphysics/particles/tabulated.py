@@ -10,17 +10,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from microphysics.mass_spectrum import GammaSpectrum, GammaSumSpectrum, MassSpectrum, untruncated
+from microphysics.mass_spectrum import (
+    BinnedSpectrum,
+    GammaSpectrum,
+    GammaSumSpectrum,
+    MassSpectrum,
+    MonodisperseSpectrum,
+    untruncated,
+)
 from microphysics.particles.base import Particle
-from microphysics.particles.mass_size import AreaSize, MassSize
+from microphysics.particles.mass_size import AreaSize, MassSize, sphere_volume
 from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.particles.tabulated_files import read_habit
 from microphysics.particles.tabulated_interpolation import HabitTable
 from microphysics.particles.tabulated_rows import MEASURES, Rows, checked_rows
+from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran import InputError, ModelRangeWarning
 from radtran.core import (
     FREEZING,
     Array,
+    AssumptionWarning,
     Quantity,
     cached_property,
     fields_of,
@@ -205,6 +214,11 @@ class TabulatedHabit(Particle):
         InputError
             If a column or a unit is lacking, no single habit is chosen, or a row is impossible.
 
+        Warns
+        -----
+        AssumptionWarning
+            If the table is an ensemble and has no column of habits, so that it may be several.
+
         References
         ----------
         Liu (2008)
@@ -216,7 +230,14 @@ class TabulatedHabit(Particle):
             path_type = str if isinstance(source, str) else PathLike
             require_kind("source", source, path_type, "'scatdb.csv', or a Dataset")
         with prefix_errors_with(f"The {type(source).__name__}" if is_in_memory else source):
-            particle = cls(**read_habit(source, habit))
+            arguments, names_habit = read_habit(source, habit)
+            particle = cls(**arguments)
+        if particle._table.is_ensemble and not names_habit:
+            warn(
+                f"The masses of {particle!r} are no smooth function of size, so it is averaged as "
+                "one ensemble; add a column 'habit' to confirm that, or to tell its habits apart.",
+                AssumptionWarning,
+            )
         return particle.replace(extrapolate=extrapolate, area=area)
 
     def replace(self, **changes: Any) -> Self:
@@ -283,7 +304,7 @@ class TabulatedHabit(Particle):
         :meta private:
         """
         columns = np.array([getattr(self, key).values for key in Rows._fields])
-        return type(self).__qualname__, hashlib.sha256(columns).digest()
+        return type(self).__qualname__, hashlib.sha256(columns.tobytes()).digest()
 
     def collect_arrays(self) -> dict[str, xr.DataArray]:
         """Leave out the table, whose rows are not columns of a scene.
@@ -334,22 +355,18 @@ class TabulatedHabit(Particle):
         self, label: str, spectrum: MassSpectrum, is_present: np.ndarray, frequency: Array
     ) -> None:
         low, high = self._table.size_range(frequency)
-        is_continuous = isinstance(spectrum, GammaSpectrum | GammaSumSpectrum)
-        if is_continuous and spectrum.max_diameter >= self.largest_diameter:  # the table cut it
+        if not isinstance(spectrum, BinnedSpectrum):
+            spectrum, is_present = _extreme_sizes(spectrum, is_present), np.array(True)
+        if getattr(spectrum, "max_diameter", 0) >= self.largest_diameter:  # the table cut it
             spectrum = untruncated(spectrum)
-
-        def share_above(size: float, power_of_mass: int) -> Array:
-            exponent = power_of_mass * self._table.power_law[1] - 3
-            total = np.maximum(spectrum.mass_weighted_mean(exponent), 1e-300)
-            return spectrum.mass_weighted_mean(exponent, 0, size) / total
-
         # The mass has the larger share among the small, and the reflectivity among the large.
         shares = {
             f"its mass below {low:.3g} mm, where the scattering is continued to Rayleigh's laws": (
-                1 - share_above(low * (1 - _SIZE_MARGIN), 1)
+                _share_of_mass_below(self._table, spectrum, low * (1 - _SIZE_MARGIN))
             ),
-            f"its Rayleigh reflectivity above {high:.3g} mm, whose mass is given to smaller "
-            "particles": share_above(high * (1 + _SIZE_MARGIN), 2),
+            f"its Rayleigh reflectivity above {high:.3g} mm, which is likely underestimated": (
+                _share_of_reflectivity_above(self._table, spectrum, high * (1 + _SIZE_MARGIN))
+            ),
         }
         for words, share in shares.items():
             if (is_present & (share > _NOTABLE_SHARE)).any():
@@ -358,6 +375,38 @@ class TabulatedHabit(Particle):
                     f"{words}; to accept that, give the habit extrapolate='size'.",
                     ModelRangeWarning,
                 )
+
+
+def _extreme_sizes(
+    spectrum: GammaSpectrum | GammaSumSpectrum | MonodisperseSpectrum, is_present: np.ndarray
+) -> MassSpectrum:
+    """Return the spectra (2, column) of the smallest and largest particles, or NaN for none."""
+
+    def extremes(size: Array) -> Array:
+        size = np.where(is_present, size, np.nan)
+        return np.array([np.fmin.reduce(size), np.fmax.reduce(size)])
+
+    if isinstance(spectrum, GammaSumSpectrum):
+        return spectrum._replace(scale=extremes(spectrum.scale))
+    return spectrum._replace(d0=extremes(spectrum.d0))
+
+
+def _share_of_mass_below(table: HabitTable, spectrum: MassSpectrum, size: float) -> Array:
+    """Estimate it from the fitted power law, which solid ice caps at small sizes."""
+    coefficient, exponent = table.power_law
+    density_at_1_mm = coefficient * 1e-3**exponent / sphere_volume(np.array(1e-3))
+    total, above = (
+        density_at_1_mm * spectrum.mass_weighted_mean(exponent - 3, 0, limit) for limit in (0, size)
+    )
+    below = np.minimum(total - above, ICE_DENSITY * (1 - spectrum.mass_weighted_mean(0, 0, size)))
+    return below / np.maximum(below + np.maximum(above, 0), 1e-300)
+
+
+def _share_of_reflectivity_above(table: HabitTable, spectrum: MassSpectrum, size: float) -> Array:
+    """Estimate it from the square of the fitted power law of mass."""
+    exponent = 2 * table.power_law[1] - 3
+    total, above = (spectrum.mass_weighted_mean(exponent, 0, limit) for limit in (0, size))
+    return above / np.maximum(total, 1e-300)
 
 
 def _span(low: float, high: float, unit: str) -> str:

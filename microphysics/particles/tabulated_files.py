@@ -69,12 +69,16 @@ class _Source(NamedTuple):
     values: dict[str, np.ndarray]  # (row,), by quantity
 
 
-def read_habit(source: netcdf.Source | pd.DataFrame, habit: int | str | None) -> dict[str, Any]:
-    """Return the arguments of `TabulatedHabit` for one habit of a table."""
+def read_habit(
+    source: netcdf.Source | pd.DataFrame, habit: int | str | None
+) -> tuple[dict[str, Any], bool]:
+    """Return the arguments of `TabulatedHabit` for one habit, and whether the table names it."""
     if isinstance(source, pd.DataFrame):
         source = xr.Dataset.from_dataframe(source.reset_index(drop=not any(source.index.names)))
-    if isinstance(source, xr.Dataset) or netcdf.is_netcdf(source):
-        with netcdf.open_source(source, decode_timedelta=False) as dataset:
+    if isinstance(source, xr.Dataset):
+        table = _read_dataset(source)
+    elif netcdf.is_netcdf(source):
+        with netcdf.open_checked(source, decode_timedelta=False) as dataset:
             table = _read_dataset(dataset)
     else:
         table = _read_text(read_lines(source))
@@ -98,7 +102,8 @@ def read_habit(source: netcdf.Source | pd.DataFrame, habit: int | str | None) ->
         microns = _RADIUS.convert_and_check(radius.values, radius.units, "a_eff", is_field=False)
         mass = ICE_DENSITY * sphere_volume(2e-6 * microns)
         arrays["particle_mass"] = xr.DataArray(mass, attrs={"units": "kg"})
-    return {_ARGUMENTS[key]: arrays[key] for key in arrays if key in _ARGUMENTS} | {"name": name}
+    arguments = {_ARGUMENTS[key]: arrays[key] for key in arrays if key in _ARGUMENTS}
+    return arguments | {"name": name}, "habit" in table.values
 
 
 def _read_text(lines: list[str]) -> _Source:
@@ -127,7 +132,12 @@ def _read_dataset(dataset: xr.Dataset) -> _Source:
     _require_columns(columns)
     broadcast = xr.broadcast(*(arrays[column.position].as_numpy() for column in columns.values()))
     values = {name: array.values.ravel() for name, array in zip(columns, broadcast, strict=True)}
-    return _Source(header, columns, values)
+    for name in values.keys() - {"habit"}:
+        if values[name].dtype.kind not in "fiu":
+            heading = header[columns[name].position]
+            raise InputError(f"{heading!r} does not hold real numbers alone; convert it to floats.")
+    is_filled = np.any([~np.isnan(values[name]) for name in values if "section" in name], axis=0)
+    return _Source(header, columns, {name: array[is_filled] for name, array in values.items()})
 
 
 def _require_columns(columns: dict[str, Column]) -> None:
@@ -138,8 +148,10 @@ def _require_columns(columns: dict[str, Column]) -> None:
         name for name in lacking if name.startswith(("absorption", "scattering", "extinction"))
     ]
     if lacking := [name for name in lacking if name not in parts[-1:]]:  # any two give the third
-        listing = " or ".join(f"{name.replace('_', ' ')} ({known_names(name)})" for name in lacking)
-        raise InputError(f"has no {listing}; add that, or give it one of those names.")
+        listing = ", ".join(name.replace("_", " ") for name in lacking)
+        raise InputError(
+            f"lacks the {listing}; add a column with a name such as {known_names(lacking[0])}."
+        )
 
 
 def _unit(table: _Source, quantity: str, is_scatdb: bool) -> str:

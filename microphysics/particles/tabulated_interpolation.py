@@ -20,7 +20,7 @@ from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran.core import Array
 
 _CLASS_WIDTH = 0.15  # in ln D, of the classes of size in which an ensemble is averaged
-_MAX_SHARE_OUT_OF_ORDER = 0.2  # of the steps in size at which the mass falls, in one smooth habit
+_MAX_SHARE_OUT_OF_ORDER = 0.2  # of the steps in size at which one habit gains no mass
 _BANDWIDTH = 0.1  # in ln x, of the smooth curve
 _STEP = 0.02  # in ln x, between its nodes
 _RAYLEIGH_LIMIT = 0.25  # the x at which it starts; below, differences are those of shape alone
@@ -166,7 +166,7 @@ def _split_by_conditions(rows: Rows) -> list[Rows]:
 
 def _is_ensemble(rows: Rows) -> bool:
     """Return whether the rows are a sample of many shapes, whose mass is no function of size."""
-    falls = np.count_nonzero(np.diff(rows.particle_mass) < 0)
+    falls = np.count_nonzero(np.diff(rows.particle_mass) <= 0)
     shares_sizes = (np.diff(rows.diameter) == 0).any()
     return bool(shares_sizes or falls > _MAX_SHARE_OUT_OF_ORDER * rows.diameter.size)
 

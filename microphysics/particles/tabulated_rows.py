@@ -113,7 +113,7 @@ def _converted(name: str, value: Quantity) -> Array:
     if unit is None and measure.unit != "1":
         measure.take(value, label)  # refuses it as any quantity without a unit
     try:
-        numbers = np.ma.filled(np.ma.asarray(magnitude, float), np.nan)
+        numbers: Array = np.ma.filled(np.ma.asarray(magnitude, float), np.nan)
     except (TypeError, ValueError):
         raise InputError(f"{label} does not hold real numbers; give an array of them.") from None
     converted = measure.convert_and_check(numbers.ravel(), unit or "1", label, is_field=False)

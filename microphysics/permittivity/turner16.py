@@ -80,7 +80,7 @@ class Turner16(PermittivityModel):
         """
         t = np.maximum(temperature, COLDEST_WATER) - FREEZING
         relaxations, t_c = _COEFFICIENTS[self.variant]
-        eps = 87.914 - 0.4044 * t + 9.5873e-4 * t**2 - 1.328e-6 * t**3 + 0j
+        eps: np.ndarray = 87.914 - 0.4044 * t + 9.5873e-4 * t**2 - 1.328e-6 * t**3 + 0j
         for a, b, c, d in relaxations:
             omega_tau = 2e9 * math.pi * frequency * c * np.exp(d / (t + t_c))
             eps = eps + a * np.exp(-b * t) * 1j * omega_tau / (1 - 1j * omega_tau)

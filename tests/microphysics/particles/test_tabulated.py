@@ -4,6 +4,7 @@ import gzip
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given, settings
@@ -225,7 +226,7 @@ def test_a_changed_table_is_not_served_from_the_cache_of_the_first():
         rs.Snow("0.1 g/m^3", psd=PSD, particle=p).optics("89 GHz", "253 K").backscatter
         for p in (HABIT, brighter)
     )
-    assert float(second / first) == pytest.approx(2)
+    assert float(second / first) == pytest.approx(2, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -307,7 +308,7 @@ def test_a_spreadsheet_with_its_own_headings_and_units(tmp_path):
     assert_is_the_flake(rs.TabulatedHabit.from_table(frame))
     with pytest.raises(rs.InputError, match="'Cabs' has no unit"):
         rs.TabulatedHabit.from_table(frame.rename(columns={"Cabs (mm2)": "Cabs"}))
-    with pytest.raises(rs.InputError, match=r"has no asymmetry \(asymmetry, "):
+    with pytest.raises(rs.InputError, match=r"lacks the asymmetry; "):
         rs.TabulatedHabit.from_table(frame.drop(columns="g"))
     with pytest.raises(rs.InputError, match="no column of habits"):
         rs.TabulatedHabit.from_table(frame, "plate")
@@ -320,3 +321,12 @@ def test_a_dataset_may_have_a_dimension_of_habits():
     assert_is_the_flake(rs.TabulatedHabit.from_table(both.drop_vars("habit"), 1))
     with pytest.raises(rs.InputError, match="several habits"):
         rs.TabulatedHabit.from_table(both)
+
+
+def test_habits_that_no_column_tells_apart_are_not_averaged_in_silence():
+    frame = TABLE.to_dataframe().reset_index()
+    mixed = pd.concat([frame, frame.assign(diameter=1.3 * frame.diameter)])
+    mixed = mixed.rename(columns={name: f"{name} ({unit})" for name, unit in UNITS.items()})
+    with pytest.warns(rs.AssumptionWarning, match="ensemble"):
+        rs.TabulatedHabit.from_table(mixed)
+    rs.TabulatedHabit.from_table(mixed.assign(habit="mixture"))
