@@ -122,8 +122,6 @@ class SelfSimilarFlake(Particle):
 
         :meta private:
         """
-        if not values:
-            return
         diameter = np.where(is_present, spectrum.d0 / 1000, _NEGLIGIBLE_DIAMETER)
         ice_path = self.mass_of(diameter, values) / (ICE_DENSITY * math.pi / 6 * diameter**2)
         wavenumber = 2000 * math.pi * frequency.max() / LIGHT_SPEED

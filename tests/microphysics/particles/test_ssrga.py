@@ -4,9 +4,10 @@ import pickle
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.special import gamma
 
-from microphysics import SSRGA, AreaSize, Exponential, MassSize, Snow
+from microphysics import SSRGA, AreaSize, Exponential, MassSize, NormalizedGamma, Snow
 from radtran import InputError
 
 HABITS = [
@@ -74,3 +75,15 @@ def test_the_mass_law_can_be_swept():
 def test_bad_arguments_are_refused_with_a_remedy(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_the_coarse_integral_over_size_agrees_with_one_that_resolves_resonances():
+    class FinelyIntegrated(SSRGA):
+        size_resolution = 0.15
+
+    psd = NormalizedGamma(d0="5 mm", mu=10)
+    coarse, fine = (
+        Snow("0.1 g/m^3", psd=psd, particle=cls(beta=0, aspect_ratio=1)).optics("183 GHz", "260 K")
+        for cls in (SSRGA, FinelyIntegrated)
+    )
+    xr.testing.assert_allclose(coarse, fine, rtol=1e-5, atol=0)

@@ -5,11 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from microphysics import SSRGA, Maetzler06, MaxwellGarnett
+from microphysics import SSRGA, Maetzler06, MaxwellGarnett, RimedAggregate, Snow
 from microphysics.particles.materials import PorousIce
 from microphysics.particles.scattering import ParticleSample
 from microphysics.particles.ssrga_theory import Structure, form_factor
+from radtran import ModelRangeWarning
 from radtran.phase import wigner_d
+from tests.scenes import array_along
 
 ROSETTES, RIMED = Structure(0.19, 0.23, 5 / 3, 1), Structure(0.206, 3.31, 3.23, 0.0507)
 
@@ -109,3 +111,11 @@ def test_a_flake_far_larger_than_the_wavelength_does_not_change_the_others():
     sample = flake_sample(20, 1000)
     factor = published_form_factor(sample.wavenumber * 0.6 * sample.diameter, *ROSETTES, 2000)
     assert together.backscatter[1] / rayleigh_backscatter(sample) == pytest.approx(factor, rel=1e-4)
+
+
+def test_large_dense_particles_are_beyond_the_theory_only_where_they_occur():
+    rime_mass = array_along("column", [0, 0.8155])
+    snow = Snow(array_along("column", [0.5, 0.01], "g/m^3"), particle=RimedAggregate(rime_mass))
+    snow.optics("166 GHz", "260 K")
+    with pytest.warns(ModelRangeWarning):
+        snow.replace(content="1 g/m^3").optics("166 GHz", "260 K")
