@@ -2,19 +2,21 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from scipy.integrate import trapezoid
 
-from instruments import GMI
+from instruments import GMI, Band, Radar
 from radtran import AssumptionWarning, Liebe85, Scene
 from radtran.atmosphere import DEFAULT_GAS
 from radtran.core import Array, ignore_warnings
 from rainscene import open_scene
+from surfaces import Specular
 from validation.support.check import Check
 from validation.support.command_line import run_simulate
 from validation.support.sample_data import data_file
@@ -29,6 +31,42 @@ ERA5_NAMES = {"cloud_water": "clwc", "cloud_ice": "ciwc", "rain": "crwc", "snow"
 CLOUDNET_NAMES = {"cloud_water": "ql", "cloud_ice": "qi", "rain": "qr", "snow": "qs"}
 MIN_PATH = 0.005  # kg m-2; a smaller path is compared with this, and not with itself
 MOUNTAIN_PRESSURE = 735.0  # hPa
+RAYLEIGH_RADAR = Radar("L band", [Band("L", "1 GHz", k_squared=0.93)])
+
+# The moment relation of Field et al. (2005), in the order of the arrays sa and sb of WRF.
+_FIELD_A = (
+    5.065339,
+    -0.062659,
+    -3.032362,
+    0.029469,
+    -0.000285,
+    0.31255,
+    0.000204,
+    0.003199,
+    0,
+    -0.015952,
+)
+_FIELD_B = (
+    0.476221,
+    -0.015896,
+    0.165977,
+    0.007468,
+    -0.000141,
+    0.060366,
+    0.000079,
+    0.000594,
+    0,
+    -0.003577,
+)
+
+
+class ModelSnow(NamedTuple):
+    """A model's snow of mass 0.069 D² in its lowest layers, as (..., layer) in SI units."""
+
+    content: Array
+    scale: Array
+    shape: Callable[[Array], Array]  # proportional to N(D), at D over the scale
+    fourth_moment: Array  # as the model computes it
 
 
 def checks() -> Iterator[Check]:
@@ -37,6 +75,7 @@ def checks() -> Iterator[Check]:
         yield from era5_checks(f"ERA5 {name[16:26]}", data_file(f"nwp/{name}"))
     for label, name in CLOUDNET_FILES.items():
         yield from cloudnet_checks(label, data_file(f"nwp/{name}"))
+        yield from own_snow_checks(label, data_file(f"nwp/{name}"))
 
 
 def era5_checks(label: str, path: Path) -> Iterator[Check]:
@@ -95,6 +134,59 @@ def cloudnet_checks(label: str, path: Path) -> Iterator[Check]:
             low=-15,
             high=15,
         )
+
+
+def own_snow_checks(label: str, path: Path) -> Iterator[Check]:
+    """Compare the model's own snow with the closed form of its exponential, where m = 0.069 D²."""
+    default, scene = open_quietly(path), open_quietly(path, scheme_particles=True)
+    change = abs(water_path(scene, "snow") - water_path(default, "snow")).max()
+    yield Check(f"{label}, change of the snow's path by its own laws", change, "kg m-2", 1e-9)
+    snow = default["snow"].content_in(default.atmosphere).values / 1000
+    n0: Array | float = 2e6
+    if label == "ICON":  # as in its subroutine compute_field_dbz_1mom
+        celsius = (scene.atmosphere.temperature.values - 273.15).clip(-40, 0)
+        m2, typical = snow.clip(1e-15) / 0.069, 13.5 * 5.65e5 * np.exp(-0.107 * celsius)
+        n0 = 13.5 * m2 * (m2 / field05_moment(3, m2, celsius)) ** 3
+        n0 = n0.clip(typical / 2, 100 * typical).clip(8e5, 1e9)
+    slope = np.cbrt(2 * 0.069 * n0 / snow.clip(1e-15))
+    model = ModelSnow(snow, 1 / slope, lambda x: np.exp(-x), 24 * n0 / slope**5)
+    yield from snow_reflectivity_checks(label, default, scene, model)
+
+
+def snow_reflectivity_checks(
+    label: str, default: Scene, own: Scene, model: ModelSnow
+) -> Iterator[Check]:
+    """Compare the snow's Ze with Rayleigh's law, in the cells that hold over 1 mg m⁻³ of it.
+
+    The models' own formula lets flakes under 0.14 mm be denser than ice. The bounded check is
+    therefore an integral of their N(D), with the masses capped and the content kept.
+    """
+    cells = model.content > 1e-6
+
+    def difference(scene: Scene, squared_mass: Array) -> float:
+        snow_only = scene.replace(surface=Specular(1, "280 K"), hydrometeors=[scene["snow"]])
+        ze = snow_only.reflectivity(RAYLEIGH_RADAR, gates="layers").ze.values
+        rayleigh_z = 1e18 * 0.176 / 0.93 * (6 / (math.pi * 917)) ** 2 * squared_mass
+        return float(abs(ze[..., : cells.shape[-1]][cells] - 10 * np.log10(rayleigh_z)).max())
+
+    x = np.geomspace(1e-4, 40, 2000)[:, np.newaxis]
+    diameter = x * model.scale[cells]
+    mass = np.minimum(0.069 * diameter**2, 917 * math.pi / 6 * diameter**3)
+    first, second = (trapezoid(mass**power * model.shape(x), x, axis=0) for power in (1, 2))
+    integral = model.content[cells] * second / first
+    formula = 0.069**2 * model.fourth_moment[cells]
+    label = f"{label}, Ze of snow in {cells.sum()} cells, largest difference"
+    yield Check(f"{label}: own laws from N(D)", difference(own, integral), "dB", 0.2)
+    yield Check(f"{label}: own laws from the formula", difference(own, formula), "dB")
+    yield Check(f"{label}: spheres from the formula", difference(default, formula), "dB")
+
+
+def field05_moment(order: int, second_moment: Array, celsius: Array) -> Array:
+    """Return a moment of the size distribution of snow in SI units, by Field et al. (2005)."""
+    n, t = order, celsius
+    terms = 1, t, n, t * n, t * t, n * n, t * t * n, t * n * n, t**3, n**3
+    log_a, b = (sum(map(operator.mul, constants, terms)) for constants in (_FIELD_A, _FIELD_B))
+    return np.asarray(10**log_a * second_moment**b)
 
 
 def content_of_flux(species: str, flux: Array, air_density: Array) -> Array:

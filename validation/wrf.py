@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from instruments import GMI, Band, Radar
+from instruments import GMI
 from radtran import InputWarning
 from radtran.core import Array
 from rainscene import open_scene
+from validation.nwp import RAYLEIGH_RADAR, ModelSnow, field05_moment, snow_reflectivity_checks
 from validation.support.check import Check
 from validation.support.command_line import run_simulate
 from validation.support.sample_data import data_file
@@ -28,6 +29,7 @@ def checks() -> Iterator[Check]:
     """Yield the checks of both runs."""
     yield from _katrina_checks()
     yield from _thompson_checks()
+    yield from _thompson_ice_checks()
 
 
 def _katrina_checks() -> Iterator[Check]:
@@ -40,13 +42,11 @@ def _katrina_checks() -> Iterator[Check]:
     yield Check("10H, maximum", float(result.tb.sel(channel="10H").max()), "K")
 
     wrf = xr.load_dataset(path).transpose(..., "bottom_top", "bottom_top_stag")
-    pressure = (wrf.P + wrf.PB).values.astype(float)
-    temperature = (wrf["T"].values + 300) * (pressure / 1e5) ** (2 / 7)
+    temperature, dry_density = _temperature_and_dry_density(wrf)
     q_vapor, q_rain = wrf.QVAPOR.values, wrf.QRAIN.values.clip(0)
-    dry_density = pressure / (287.0 * temperature * (1 + q_vapor / 0.622))
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         scene = open_scene(path, emissivity=1)
-    model_layers = {"layer": slice(pressure.shape[-1])}
+    model_layers = {"layer": slice(temperature.shape[-1])}
 
     # The weight of the model's air follows from its pressures too, without heights or densities.
     atmosphere, thickness = scene.atmosphere, scene.atmosphere.thickness.isel(model_layers)
@@ -71,8 +71,7 @@ def _katrina_checks() -> Iterator[Check]:
     yield Check("total rain and snow compared with QRAIN", 100 * abs(ratio - 1), "%", 0.1)
 
     # Z = 720 N0 / Λ⁷ holds for drops far smaller than the wavelength, and with no largest drop.
-    radar = Radar("L band", [Band("L", "1 GHz", k_squared=0.93)])
-    ze = scene.reflectivity(radar, gates="layers").ze.isel(model_layers).values
+    ze = scene.reflectivity(RAYLEIGH_RADAR, gates="layers").ze.isel(model_layers).values
     is_rain = (temperature > 273.15) & (q_rain > 1e-5) & (q_rain < 2e-3)
     slope = (math.pi * 1000 * 8e6 / (dry_density * q_rain)[is_rain]) ** 0.25
     rayleigh_ze = 10 * np.log10(720 * 8e6 / slope**7 * 1e18)
@@ -101,6 +100,14 @@ def _thompson_checks() -> Iterator[Check]:
     wrf, atmosphere = xr.load_dataset(path), scene.atmosphere
     dry_mass = -(wrf.MU + wrf.MUB) * wrf.DNW / 9.81
 
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        own_scene = open_scene(path, scheme_particles=True)
+    changes = [
+        abs(own_scene[name].content_in(atmosphere) - scene[name].content_in(atmosphere)).max()
+        for name in _THOMPSON_SPECIES
+    ]
+    yield Check("Thompson: change of any content by its own laws", np.max(changes), "g m-3", 1e-12)
+
     def own_path(name: str) -> Array:
         return (dry_mass * wrf[name].clip(0)).sum("bottom_top").values
 
@@ -118,3 +125,41 @@ def _thompson_checks() -> Iterator[Check]:
             "% of that",
             3,
         )
+
+
+def _thompson_ice_checks() -> Iterator[Check]:
+    """Yield the checks of the scheme's own laws, against the formulas of its source."""
+    path = data_file("nwp/wrf_thompson.nc")
+    wrf = xr.load_dataset(path).transpose(..., "bottom_top", "bottom_top_stag")
+    temperature, dry_density = _temperature_and_dry_density(wrf)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        default, scene = open_scene(path), open_scene(path, scheme_particles=True)
+    result = run_simulate(path, "--instrument", "gmi", "--scheme-particles")
+    difference = abs(result.tb.values - scene.brightness_temperature(GMI()).values).max()
+    yield Check("Thompson's own laws: the command's Tb minus the scene's", difference, "K", 0.01)
+
+    # WRF's subroutine calc_refl10cm takes M₄ from the moment relation, and not from N(D).
+    snow = dry_density * wrf.QSNOW.values.clip(0)
+    celsius = np.minimum(temperature - 273.15, -0.1)
+    m2 = snow.clip(1e-15) / 0.069
+    model = ModelSnow(
+        snow,
+        field05_moment(3, m2, celsius) / m2,
+        lambda x: 490.6 * np.exp(-20.78 * x) + 17.46 * x**0.6357 * np.exp(-3.29 * x),
+        field05_moment(4, m2, celsius),
+    )
+    yield from snow_reflectivity_checks("Thompson", default, scene, model)
+
+    ice, number = (dry_density * wrf[name].values.clip(1e-20) for name in ("QICE", "QNICE"))
+    mean_diameter = 4 * np.cbrt(ice / (math.pi * 890 * number))
+    cells = (ice > 1e-8) & (mean_diameter > 5e-6) & (mean_diameter < 300e-6)
+    simulated = scene["cloud_ice"].moment(0).values[..., : ice.shape[-1]]
+    error = 100 * abs(simulated[cells] / number[cells] - 1).max()
+    yield Check(f"Thompson: number of crystals in {cells.sum()} cells against QNICE", error, "%", 1)
+
+
+def _temperature_and_dry_density(wrf: xr.Dataset) -> tuple[Array, Array]:
+    """Return them in K and kg m⁻³."""
+    pressure = (wrf.P + wrf.PB).values.astype(float)
+    temperature = (wrf["T"].values + 300) * (pressure / 1e5) ** (2 / 7)
+    return temperature, pressure / (287.0 * temperature * (1 + wrf.QVAPOR.values / 0.622))

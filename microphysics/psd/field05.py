@@ -1,14 +1,10 @@
 """The snow size distribution of Field et al. (2005), as Thompson's scheme implements it."""
 
-import math
-
 import numpy as np
 
-from microphysics.mass_law import MassLaw
-from microphysics.mass_spectrum import GammaSumSpectrum, GammaTerm
-from microphysics.psd.base import SizeDistribution
-from radtran.core import FREEZING, Array
-from radtran.numerics import Values
+from microphysics.mass_spectrum import GammaTerm
+from microphysics.psd.rescaled import RescaledDistribution
+from radtran.core import Array
 
 _SHAPE = GammaTerm(490.6, 0.0, 20.78), GammaTerm(17.46, 0.6357, 3.29)
 
@@ -37,13 +33,13 @@ def moment_coefficients(order: Array | float, celsius: Array) -> tuple[Array, Ar
     return 10**log_factor, power
 
 
-def size_scale(second_moment: Array, celsius: Array) -> Array:
+def moment_ratio(second_moment: Array, celsius: Array) -> Array:
     """Return M₃/M₂ in m, from M₂ in m⁻¹ and the temperature in °C."""
     factor, power = moment_coefficients(3, celsius)
     return factor * second_moment ** (power - 1)
 
 
-class Field05(SizeDistribution):
+class Field05(RescaledDistribution):
     r"""The size distribution of snow in Thompson's scheme, which is that of Field et al. (2005).
 
     .. math::
@@ -81,38 +77,22 @@ class Field05(SizeDistribution):
     array([0.4, 2.6])
     """
 
-    @property
-    def needs_temperature(self) -> bool:
-        """Always true, since the moment relation depends on it.
+    def shape_terms(self) -> tuple[GammaTerm, ...]:
+        """Return the two terms of the distribution.
 
         :meta private:
         """
-        return True
+        return _SHAPE
 
-    def mass_spectrum(
-        self, content: Array, density: Array, values: Values, max_diameter: float
-    ) -> GammaSumSpectrum:
-        """Return the spectrum of spheres of one density.
-
-        :meta private:
-        """
-        return _spectrum(content, math.pi / 6 * density, 3.0, values, max_diameter)
-
-    def spectrum_for_mass_law(
-        self, content: Array, law: MassLaw, values: Values, max_diameter: float
-    ) -> GammaSumSpectrum:
-        """Return the spectrum of particles whose mass is a power of their size.
+    def size_scale(
+        self, content: Array, coefficient: Array, exponent: Array | float, celsius: Array
+    ) -> Array:
+        """Return M₃/M₂ in m.
 
         :meta private:
         """
-        return _spectrum(content, law.coefficient, law.exponent, values, max_diameter)
-
-
-def _spectrum(
-    content: Array, coefficient: Array, exponent: Array | float, values: Values, max_diameter: float
-) -> GammaSumSpectrum:
-    moment = np.maximum(content, _MIN_CONTENT) / 1000 / coefficient
-    celsius = np.minimum(values["air_temperature"] - FREEZING, _WARMEST)
-    factor, power = moment_coefficients(exponent, celsius)
-    second_moment = np.where(np.abs(exponent - 2) < 1e-3, moment, (moment / factor) ** (1 / power))
-    return GammaSumSpectrum(1000 * size_scale(second_moment, celsius), _SHAPE, max_diameter)
+        moment = np.maximum(content, _MIN_CONTENT) / 1000 / coefficient
+        celsius = np.minimum(celsius, _WARMEST)
+        factor, power = moment_coefficients(exponent, celsius)
+        is_second = np.abs(exponent - 2) < 1e-3
+        return moment_ratio(np.where(is_second, moment, (moment / factor) ** (1 / power)), celsius)

@@ -13,7 +13,7 @@ import xarray as xr
 from microphysics.particles.mass_size import MassSize
 from microphysics.particles.sphere import Sphere
 from microphysics.psd.exponential import Exponential
-from microphysics.psd.field05 import size_scale
+from microphysics.psd.field05 import moment_ratio
 from microphysics.psd.monodisperse import Monodisperse
 from microphysics.schemes.own_ice import OwnIce, flakes
 from radtran.core import FREEZING, Array
@@ -60,7 +60,7 @@ def _icon_ice(profiles: xr.Dataset) -> OwnIce:
 def _icon_snow_intercept(content: Array, celsius: Array) -> Array:
     """Return N0 in m⁻⁴ of the exponential that has the M₂ and M₃ of Field et al. (2005)."""
     celsius, second_moment = celsius.clip(-40, 0), content.clip(1e-12) / 1000 / _SNOW_COEFFICIENT
-    n0 = 13.5 * second_moment / size_scale(second_moment, celsius) ** 3
+    n0 = 13.5 * second_moment / moment_ratio(second_moment, celsius) ** 3
     typical = 13.5 * 5.65e5 * np.exp(-0.107 * celsius)
     return n0.clip(typical / 2, 100 * typical).clip(1e6, 1e9)
 

@@ -15,6 +15,7 @@ What they share:
 
 - ``options``: the arguments and options of several commands.
 - ``choices``: the instruments and gas models by name.
+- ``species_choices``: the particles, size distributions and models of water by name.
 - ``messages``: the printing of errors, warnings and notes.
 - ``transliteration``: plain spellings for streams that are not UTF-8.
 - ``summaries``: the wording of results, and their tables.

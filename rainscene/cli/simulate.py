@@ -141,9 +141,10 @@ def simulate(
             help="The particles of one species, as in snow=aggregate or rain=thurai2007. The names "
             "are sphere; the snow habits aggregate, dendrite_aggregate, column_aggregate, "
             "mixed_aggregate and rimed_aggregate; rimed:0.1, with the normalised rime mass; the "
-            "drop shapes thurai2007 and brandes2002; spheroid:0.6, with the axis ratio; and a "
-            "table's FILE or FILE:HABIT. Spheroids and drops may add a canting, as in "
-            "thurai2007:7deg. Repeat the option for several species.",
+            "drop shapes thurai2007, brandes2002 and beard1987; spheroid:0.6, with the axis ratio; "
+            "and a table's FILE or FILE:HABIT, with a final :extrapolate to go beyond its range. "
+            "Spheroids and drops may add a canting, as in thurai2007:7deg. Repeat the option for "
+            "several species.",
         ),
     ] = None,
     psd: Annotated[
@@ -154,12 +155,20 @@ def simulate(
             "field07:midlatitude, field05, and exponential:3e7m^-4, with the intercept.",
         ),
     ] = None,
+    max_diameter: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SPECIES=SIZE",
+            help="The diameter at which the size distribution of one species is cut, as in "
+            "hail=20mm. Spheroids may need a smaller one than the default.",
+        ),
+    ] = None,
     polarization_ratio: Annotated[
         list[str] | None,
         typer.Option(
             metavar="RATIO",
-            help="Mimic aligned cloud ice, snow and graupel by this ratio of the extinction at H to "
-            "that at V, such as 1.4 (Barlakas et al. 2021). For one species, write snow=1.4.",
+            help="Mimic aligned cloud ice, snow and graupel by this ratio of the extinction at H "
+            "to that at V, such as 1.4 (Barlakas et al. 2021). For one species, write snow=1.4.",
         ),
     ] = None,
     water_permittivity: Annotated[
@@ -225,6 +234,7 @@ def simulate(
                 scheme_particles=scheme_particles,
                 particles=species_choices.parse_particles(particle or ()),
                 psd=species_choices.parse_size_distributions(psd or ()),
+                max_diameter=species_choices.parse_max_diameters(max_diameter or ()),
                 polarization_ratio=species_choices.parse_polarization_ratio(
                     polarization_ratio or ()
                 ),

@@ -29,11 +29,12 @@ _HABITS = (
     *("aggregate", "dendrite_aggregate", "column_aggregate"),
     *("mixed_aggregate", "rimed_aggregate"),
 )
-_DROP_SHAPES = "thurai2007", "brandes2002"
+_DROP_SHAPES = "thurai2007", "brandes2002", "beard1987"
+_EXTRAPOLATE = ":extrapolate"  # the suffix of a table whose rules beyond its range are accepted
 _PARTICLE_FORMS = (
     f"sphere; {', '.join(_HABITS)}; rimed:RIME_MASS, as in rimed:0.1; "
-    f"{' or '.join(_DROP_SHAPES)}; spheroid:AXIS_RATIO, as in spheroid:0.6; the last three with "
-    "an optional canting, as in thurai2007:7deg; or the file of a table, as FILE or FILE:HABIT"
+    f"{', '.join(_DROP_SHAPES)} or spheroid:AXIS_RATIO, as in spheroid:0.6, each with "
+    "an optional canting, as in thurai2007:7deg; or a table, as FILE[:HABIT][:extrapolate]"
 )
 _PSD_FORMS = "field07, field07:midlatitude, field05, or exponential:N0, as in exponential:3e7m^-4"
 _WATER_MODELS: dict[str, Callable[[], PermittivityModel]] = {
@@ -51,6 +52,11 @@ def parse_particles(items: Sequence[str]) -> dict[str, Particle] | None:
 def parse_size_distributions(items: Sequence[str]) -> dict[str, SizeDistribution] | None:
     """Return the distributions of ``--psd`` by species, or None if there are none."""
     return _by_species("--psd", items, "snow=field07", _size_distribution)
+
+
+def parse_max_diameters(items: Sequence[str]) -> dict[str, str] | None:
+    """Return the sizes of ``--max-diameter`` by species, or None if there are none."""
+    return _by_species("--max-diameter", items, "hail=20mm", str)
 
 
 def parse_polarization_ratio(items: Sequence[str]) -> float | dict[str, float] | None:
@@ -106,7 +112,7 @@ def _particle(choice: str) -> Particle:
         case _, [] | [_] if name in _DROP_SHAPES:
             return _spheroid(name, *arguments)
     if table := _find_table(choice):
-        return TabulatedHabit.open(*table)
+        return TabulatedHabit.from_table(*table, extrapolate=choice.endswith(_EXTRAPOLATE))
     raise InputError(f"is neither a known particle nor a file; choose from {_PARTICLE_FORMS}.")
 
 
@@ -117,6 +123,7 @@ def _spheroid(axis_ratio: float | str, canting: str | None = None) -> Spheroid:
 
 def _find_table(choice: str) -> tuple[Path, str | None] | None:
     """Return the file and the habit of FILE or FILE:HABIT, or None if there is no such file."""
+    choice = choice.removesuffix(_EXTRAPOLATE)
     file, _, habit = choice.rpartition(":")
     for path, name in ((choice, None), (file, habit)):
         if os.path.isfile(expanded := os.path.expanduser(path)):  # noqa: PTH111, PTH113 (they never raise)

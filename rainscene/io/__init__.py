@@ -7,7 +7,7 @@ name it in `file_kinds.file_kind` and `scenes.read_scene`.
 The modules, in reading order:
 
 - ``scenes``: `open_scene`, which picks the reader for a file; ``file_kinds`` recognises the file,
-  and ``stated_surface`` puts the user's surface in place of the source's.
+  and ``stated_surface`` and ``stated_species`` put the user's choices in place of the source's.
 - ``soundings``: the reader of radiosonde files.
 - ``wrf``: the reader of WRF output. It takes the dimensions from ``wrf_layout`` and ``wrf_times``,
   the air from ``wrf_variables``, the surface from ``wrf_surface``, and the microphysics from

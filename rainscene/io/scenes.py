@@ -31,6 +31,7 @@ from rainscene.io.soundings import read_sounding_profiles
 from rainscene.io.stated_species import (
     PolarizationRatio,
     check_stated_species,
+    with_max_diameters,
     with_particles,
     with_polarization_ratio,
     with_size_distributions,
@@ -93,6 +94,7 @@ class SceneOptions(NamedTuple):
     scheme_particles: bool = False
     particles: Mapping[str, Particle] | None = None
     psd: Mapping[str, SizeDistribution] | None = None
+    max_diameter: Mapping[str, Quantity] | None = None
     polarization_ratio: PolarizationRatio | None = None
     water_permittivity: PermittivityModel | None = None
     observed: Path | None = None
@@ -119,7 +121,8 @@ def open_scene(
     scheme_particles: bool = False,
     particles: Mapping[str, Particle] | None = None,
     psd: Mapping[str, SizeDistribution] | None = None,
-    polarization_ratio: PolarizationRatio | None = None,
+    max_diameter: Mapping[str, Quantity] | None = None,
+    polarization_ratio: Quantity | Mapping[str, Quantity] | None = None,
     water_permittivity: PermittivityModel | None = None,
 ) -> Scene:
     """Open a weather model's output, soundings, a saved scene or a radar's granule as a scene.
@@ -172,6 +175,9 @@ def open_scene(
         concentration.
     psd : mapping of str to SizeDistribution, optional
         Other size distributions for some species, as in ``{"snow": Field07()}``.
+    max_diameter : mapping of str to quantity, optional
+        The diameter at which a species' distribution is cut, as in ``{"hail": "20 mm"}``. A
+        `Spheroid` may need a smaller one than the default.
     polarization_ratio : float or mapping of str to float, optional
         The ratio of the extinction at H to that at V, as for `Snow`. One value, such as 1.4, is
         for cloud ice, snow and graupel, unless their particles are oriented.
@@ -218,6 +224,7 @@ def open_scene(
         scheme_particles=scheme_particles,
         particles=particles,
         psd=psd,
+        max_diameter=max_diameter,
         polarization_ratio=polarization_ratio,
         water_permittivity=water_permittivity,
     )
@@ -243,6 +250,7 @@ def read_scene(source: netcdf.Source, options: SceneOptions, where: Where | None
     """
     scene = _read_with_particles(source, options, where)
     scene = with_size_distributions(scene, options.psd)
+    scene = with_max_diameters(scene, options.max_diameter)
     scene = with_polarization_ratio(scene, options.polarization_ratio)
     return with_water_permittivity(scene, options.water_permittivity)
 
@@ -303,7 +311,9 @@ def _with_maps_on_columns(options: SceneOptions, columns: xr.DataArray) -> Scene
 
 def _check_values(options: SceneOptions) -> None:
     """Refuse options that are wrong whatever the source."""
-    check_stated_species(options.particles, options.psd, options.water_permittivity)
+    check_stated_species(
+        options.particles, options.psd, options.max_diameter, options.water_permittivity
+    )
     if options.surface is not None:
         require_choice("surface", options.surface, ("ocean", "land"))
     if not isinstance(options.surface_fields, str | os.PathLike | xr.Dataset | None):
@@ -357,7 +367,9 @@ def _read_profiles(
     if kind == "era5":
         return read_era5_profiles(source, options.time, stated, options.surface_fields, where)
     if kind == "cloudnet":
-        as_contents = bool(options.scheme_particles or options.particles or options.psd)
+        as_contents = any(
+            (options.scheme_particles, options.particles, options.psd, options.max_diameter)
+        )
         return read_cloudnet_profiles(source, options.time, stated, as_contents)
     if kind == "wrf":
         time = where["time"] if where else options.time

@@ -15,6 +15,7 @@ PolarizationRatio = Quantity | Mapping[str, Quantity]
 def check_stated_species(
     particles: Mapping[str, Particle] | None,
     psd: Mapping[str, SizeDistribution] | None,
+    max_diameter: Mapping[str, Quantity] | None,
     water_permittivity: PermittivityModel | None,
 ) -> None:
     """Refuse arguments of `open_scene` that are of the wrong kind, whatever the source."""
@@ -25,6 +26,7 @@ def check_stated_species(
         require_optional(argument, choices, Mapping, f'{{"snow": {example}}}')
         for name, choice in (choices or {}).items():
             require_kind(f"{argument}[{name!r}]", choice, kind, example)
+    require_optional("max_diameter", max_diameter, Mapping, '{"hail": "20 mm"}')
     require_optional("water_permittivity", water_permittivity, PermittivityModel, "Turner16()")
 
 
@@ -42,10 +44,16 @@ def with_size_distributions(scene: Scene, psd: Mapping[str, SizeDistribution] | 
     return _with_argument(scene, "psd", changes, "size distribution")
 
 
+def with_max_diameters(scene: Scene, limits: Mapping[str, Quantity] | None) -> Scene:
+    """Return a scene in which the distributions of some species are cut at other sizes."""
+    changes = _by_species(scene, "max_diameter", limits or {})
+    return _with_argument(scene, "max_diameter", changes, "largest diameter")
+
+
 def with_polarization_ratio(scene: Scene, ratio: PolarizationRatio | None) -> Scene:
     """Return a scene with a ratio for the named species, or for all ice that may be aligned.
 
-    That is all but hail, and but the species whose particles are oriented already.
+    That leaves out hail, and the species whose particles are oriented already.
     """
     if ratio is None:
         return scene
@@ -90,7 +98,7 @@ def _with_argument(scene: Scene, argument: str, values: Mapping[str, Any], words
 
 
 def _with_note(scene: Scene, note: str) -> Scene:
-    return scene.replace(atmosphere=scene.atmosphere.replace(notes=[*scene.atmosphere.notes, note]))
+    return scene.replace(atmosphere=scene.atmosphere.replace(notes=(*scene.atmosphere.notes, note)))
 
 
 def _by_species(scene: Scene, argument: str, choices: Mapping[str, Any]) -> dict[str, Any]:

@@ -43,16 +43,23 @@ def sample_columns(scene: Scene, mask: xr.DataArray, rng: np.random.Generator) -
 def perturb_scene(scene: Scene, rng: np.random.Generator) -> Scene:
     """Give each column its own log-normal perturbation of N0, ice density, cloud, vapour and wind.
 
-    The draws are limited to two standard deviations.
+    The draws are limited to two standard deviations. Particles with their own mass keep it.
     """
     values, sizes = {}, scene.sizes
     for name, array in scene.parameters().items():
+        if name.endswith(".density") and _has_own_mass(scene, name.partition(".")[0]):
+            continue
         for suffix in filter(name.endswith, _LOG_STD):
             draws = rng.normal(size=tuple(sizes.values())).clip(-2, 2)
             perturbed = array * xr.Variable(tuple(sizes), np.exp(_LOG_STD[suffix] * draws))
             limit = array.clip(min=_UPPER_LIMITS.get(suffix, np.inf))
             values[name] = perturbed.clip(max=limit).assign_attrs(array.attrs)
     return with_values(scene, values)
+
+
+def _has_own_mass(scene: Scene, name: str) -> bool:
+    particle = getattr(scene[name], "particle", None) if name in scene else None
+    return particle is not None and particle.has_own_mass
 
 
 def perturbation_responses(
