@@ -6,6 +6,6 @@ order:
 - `measurement`: wall time and peak memory.
 - `workload`: the columns that the forward model is timed on.
 - `pamtra_peer`: the same columns in PAMTRA.
-- `forward_model`, `streams`, `swaths`, `large_scene`: the forward model.
+- `forward_model`, `streams`, `particles`, `swaths`, `large_scene`: the forward model.
 - `radar_orbit`, `radiometer_retrievals`, `consistent_database`: the retrievals.
 """

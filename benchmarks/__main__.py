@@ -1,7 +1,9 @@
 """Print each figure with its target, and fail if a target is missed."""
 
 import argparse
+import functools
 import json
+import math
 import os
 import subprocess
 import sys
@@ -87,6 +89,37 @@ def _forward_model_checks() -> Iterator[Check]:
         low=300,
     )
     yield from _swath_checks(peer["per_second"])
+
+
+def _particle_checks() -> Iterator[Check]:
+    def measure(*arguments: str, **environment: str) -> float:
+        return json.loads(_run_python("-m", "benchmarks.particles", *arguments, **environment))
+
+    print("GMI's 13 channels. Warm tables, one core, relative to spheres:")
+    for label, case, solver, bound in (
+        ("SSRGA snow", "ssrga", "eddington", 1.2),
+        ("SSRGA snow", "ssrga", "multistream", 1.2),
+        ("rimed snow", "rimed", "eddington", 1.2),
+        ("oblate rain and aligned snow", "spheroids", "multistream", 2),
+        ("oblate rain and aligned snow", "spheroids", "eddington", math.inf),
+    ):
+        yield Check(f"{label}, {solver}", measure("warm", case, solver, **_ONE_CORE), "×", bound)
+    print("The first multi-stream run with an empty cache of tables, all cores:")
+    for label, case, bound in (
+        ("SSRGA snow", "ssrga", 10),
+        ("oblate rain", "oblate_rain", 60),
+        ("aligned snow", "aligned_snow", math.inf),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            first_run = functools.partial(
+                measure, "first", case, "multistream", RAINSCENE_CACHE=folder, **_ONE_BLAS_THREAD
+            )
+            yield Check(label, first_run(), "s", bound)
+            yield Check("  in the next process", first_run(), "s")
+    with tempfile.TemporaryDirectory() as folder:
+        empty = {name: str(Path(folder, name)) for name in ("NUMBA_CACHE_DIR", "RAINSCENE_CACHE")}
+        seconds = measure("first", "ssrga", "multistream", **empty, **_ONE_BLAS_THREAD)
+    yield Check("SSRGA snow, if the kernels must be compiled too", seconds, "s")
 
 
 def _large_scene_checks() -> Iterator[Check]:
@@ -220,6 +253,7 @@ def main() -> int:
     """Run the benchmarks that the command line names, or all of them; return the exit status."""
     groups = {
         "forward": _forward_model_checks,
+        "particles": _particle_checks,
         "large": _large_scene_checks,
         "radar": _radar_checks,
         "radiometer": _radiometer_checks,
