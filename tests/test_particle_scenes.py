@@ -1,4 +1,4 @@
-"""Every particle works wherever a sphere does: with each size distribution, dask and derivatives."""
+"""Every particle works wherever a sphere does: with bins, dask, files and derivatives."""
 
 import pickle
 
@@ -45,7 +45,8 @@ def test_fine_bins_give_the_optics_of_their_gamma_distribution(species):
 def test_columns_are_independent_in_memory_in_chunks_and_from_a_file(species, tmp_path):
     scene = scene_of(species, array_along("column", [0.05, 0.3, 0.0, np.nan], "g m-3"))
     results = observe(scene)
-    assert np.isnan(results[3]).all() and np.isfinite(results[:2]).all()
+    assert np.isnan(results[3]).all()
+    assert np.isfinite(results[:2]).all()
     assert_allclose(observe(scene.isel(column=1)), results[1], rtol=1e-10)
     scene.save(tmp_path / "scene.nc")
     lazy = rs.Scene.load(tmp_path / "scene.nc", using=[Flake], chunks={"column": 2})
@@ -111,5 +112,5 @@ def test_impossible_cross_sections_of_a_users_particle_are_refused():
         def cross_sections(self, sample):
             return super().cross_sections(sample)._replace(absorption=-sample.mass)
 
-    with pytest.raises(rs.InputError, match="Negative.cross_sections gives absorption=-"):
+    with pytest.raises(rs.InputError, match="cross_sections gives absorption=-"):
         rs.Snow("1 g/m^3", particle=Negative()).optics(FREQUENCY, "260 K")
