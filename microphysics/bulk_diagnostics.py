@@ -178,7 +178,7 @@ def _bulk_optics(ensemble: ParticleEnsemble, content: Array, polarization: str) 
             )
         if optics.directional is not None:
             basis = directional_basis(cosine)[int(is_horizontal)]
-            optics.sums[:3] += np.einsum("qstflc,stc->qflc", optics.directional, basis)
+            optics.sums[:3] += np.einsum("qstflc,stc->qflc", optics.directional[:3], basis)
             radar = lookup.radar_coefficients(population, frequency, incidence)
             optics.sums[3] = radar.backscatter_h if is_horizontal else radar.backscatter_v
         sums += optics.sums[:, 0, 0]

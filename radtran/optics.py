@@ -80,7 +80,7 @@ class Optics:
         self._phase_by_cell = np.zeros((layers, columns, frequency.size, orders, 3))
         self.phase = self._phase_by_cell.transpose(2, 0, 1, 3, 4)
         # The terms of `radtran.orientation` in km⁻¹, which are None until a species adds to them.
-        self.directional: Array | None = None  # (3 of sums, I or Q, term, frequency, layer, column)
+        self.directional: Array | None = None  # (quantity, I or Q, term, frequency, layer, column)
         self.coupling: Array | None = None  # (layer, column, frequency, order, term, I/Q, I/Q)
         self.scaled: Optics | None = None  # the sum over species of a times their optics
 
@@ -137,7 +137,7 @@ class Optics:
         :meta private:
         """
         if self.directional is None:
-            self.directional = np.zeros((3, 2, ORIENTATION_TERMS, *self.sums.shape[1:]))
+            self.directional = np.zeros((4, 2, ORIENTATION_TERMS, *self.sums.shape[1:]))
         return self.directional.reshape(-1, *self.sums.shape[2:])
 
     def coupling_rows(self) -> Array:

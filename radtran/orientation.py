@@ -24,6 +24,17 @@ symmetric, by reciprocity, and zero where l − l′ is odd. Its terms with l = 
 rest: ``coupling[l, n, a, b]`` is :math:`C^{ab}_{l l'}` for l′ = l + 2 (n + 1). They are zero where
 l′ is beyond the last order.
 
+The Eddington solver has no phase matrix, but needs its *first moment*. For the mean scattering
+coefficient s₀ and asymmetry parameter g₀, that is
+
+.. math::
+
+    \frac{1}{2} \int (Z_{II} \pm Z_{QI}) \, \mu' d\mu' = s_0 g_0 \mu
+    + \sum_{l = 1, 3, \ldots} [m_{I,l} \, d^l_{00}(\mu) \pm m_{Q,l} \, d^l_{02}(\mu)].
+
+It is not s g μ, since oriented particles do not scatter symmetrically about the incident ray. The
+terms m follow the directional terms of absorption, of scattering and of s g, as a fourth quantity.
+
 **Scaling.** Barlakas et al. (2021) multiply the coefficients of a species by 1 − a for V and by
 1 + a for H, and solve for the two polarisations apart.
 """
@@ -36,7 +47,7 @@ from radtran.core.arrays import Array
 from radtran.phase import wigner_d
 
 # What the other packages may import from here. Only the top-level names are public to users.
-__all__ = ["ORIENTATION_TERMS", "directional_basis", "scaling_taper"]
+__all__ = ["ORIENTATION_TERMS", "directional_basis", "first_moment_terms", "scaling_taper"]
 
 ORIENTATION_TERMS = 4
 """The number of even orders in the directional terms, and of differences l′ − l in the coupling."""
@@ -52,7 +63,7 @@ class OrientationTerms(NamedTuple):
     asymmetry parameter. A field is None if no species has such terms.
     """
 
-    directional: Array | None = None  # (quantity, I or Q, term, layer, column)
+    directional: Array | None = None  # (quantity or first moment, I or Q, term, layer, column)
     coupling: Array | None = None  # (layer, column, order, term, I or Q, I or Q)
     scaled: Array | None = None  # (quantity, layer, column): the sum of a times each species' own
     scaled_phase: Array | None = None  # (layer, column, order, 3), likewise
@@ -67,26 +78,57 @@ class OrientationTerms(NamedTuple):
         """These terms without the directional and the coupling terms."""
         return self._replace(directional=None, coupling=None)
 
+    def diffuse_sums(self, means: Array, cosine: Array) -> Array:
+        """Return the quantities for Eddington's diffuse radiance, as `line_of_sight_sums` does.
+
+        The flux is resisted by s − s g. For oriented particles, that is the mean of 3 μ² s less the
+        term of order 1 in the first moment.
+        """
+        sums = self.scaling_only.line_of_sight_sums(means, cosine)
+        if self.directional is not None:
+            _, scattering, _, moment = self.directional[:, 0, 0]
+            sums[:, 2] += moment - 2 / 5 * scattering
+        return sums
+
     def line_of_sight_sums(self, means: Array, cosine: Array) -> Array:
         """Return the quantities along a line of sight, as (V or H, quantity, layer, column).
 
         Their `means` over all directions are (quantity, layer, column), and `cosine` is (column,).
+        The first moment over μ takes the place of s g.
         """
         i, q = means, np.zeros(1)
         if self.scaled is not None:
             q = -scaling_taper(cosine) * self.scaled
         if self.directional is not None:
-            for n, (d00, d02) in enumerate(directional_basis(cosine)[0].swapaxes(0, 1)):
-                i, q = i + d00 * self.directional[:, 0, n], q + d02 * self.directional[:, 1, n]
+            even, odd = directional_basis(cosine)[0], _wigner_terms(1, cosine) / cosine
+            basis = np.stack([even, even, odd])[..., np.newaxis, :]
+            for n in range(ORIENTATION_TERMS):
+                terms = basis[:, :, n] * self.directional[[0, 1, 3], :, n]
+                i, q = i + terms[:, 0], q + terms[:, 1]
         return np.stack([i + q, i - q])
 
 
 def directional_basis(cosine: Array) -> Array:
     """Return what multiplies each directional term, as (V or H, I or Q, term, ...)."""
-    d00, d02 = (
-        np.moveaxis(wigner_d(0, n, 2 * ORIENTATION_TERMS + 1, cosine), -1, 0)[2::2] for n in (0, 2)
-    )
+    d00, d02 = _wigner_terms(2, cosine)
     return np.array([[d00, d02], [d00, -d02]])
+
+
+def _wigner_terms(first_order: int, cosine: Array) -> Array:
+    """Return d₀₀ and d₀₂ at every other order from the first, as (I or Q, term, ...)."""
+    functions = np.array([wigner_d(0, n, 2 * ORIENTATION_TERMS + 1, cosine) for n in (0, 2)])
+    return np.moveaxis(functions[..., first_order::2], -1, 1)
+
+
+def first_moment_terms(phase: Array, coupling: Array, asymmetry: Array) -> Array:
+    """Return the terms m over s₀, as (..., I or Q, term).
+
+    The normalised `phase` and `coupling` need 2 × `ORIENTATION_TERMS` orders.
+    """
+    terms = np.zeros((*coupling.shape[:-4], 2, ORIENTATION_TERMS))
+    terms[..., 0, 0] = phase[..., 1, 0] / 3 - asymmetry
+    terms[..., 1:] = coupling[..., 1, :-1, 0, :].swapaxes(-1, -2) / 3
+    return terms
 
 
 def scaling_taper(cosine: Array) -> Array:

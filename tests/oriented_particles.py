@@ -1,4 +1,4 @@
-"""Aligned scatterers whose phase matrices have closed forms, for the tests of the solvers."""
+"""Aligned flakes whose phase matrix has a closed form, for the tests of the solvers."""
 
 import functools
 
@@ -6,35 +6,7 @@ import numpy as np
 
 from radtran.orientation import ORIENTATION_TERMS
 from radtran.phase import wigner_d
-from tests.rayleigh_spheroid import RayleighSpheroid
 from tests.scenes import GraySpecies
-
-_ROOT_6 = 6**0.5
-
-
-class AlignedDipoles(RayleighSpheroid):
-    """Small spheroids with their phase matrix, for the multi-stream solver.
-
-    With x and z for the cross-sections across and along the axis, its mean over azimuth is 3/4 of
-    x u uᵀ + 2 z w wᵀ, where V and H have u = (μ², 1) and w = (1 − μ², 0).
-    """
-
-    def _matrix(self, sample):
-        """Return the normalised C on (I at order 0, I at order 2, Q at order 2)."""
-        x, z = self.losses(sample)[1][..., np.newaxis, np.newaxis]
-        u, w = np.array([2 / 3, 1 / 3, -2 / _ROOT_6]), np.array([1 / 3, -1 / 3, 2 / _ROOT_6])
-        return 1.5 * (x * np.outer(u, u) + 2 * z * np.outer(w, w)) / ((2 * x + z) / 3)
-
-    def phase_series(self, sample, orders):
-        matrix, series = self._matrix(sample), np.zeros((*sample.shape, orders, 3))
-        series[..., 0, 0] = matrix[..., 0, 0]
-        series[..., 2, :] = matrix[..., [1, 2, 1], [1, 2, 2]]
-        return series
-
-    def coupling_terms(self, sample, orders):
-        terms = np.zeros((*sample.shape, orders, ORIENTATION_TERMS, 2, 2))
-        terms[..., 0, 0, 0, :] = self._matrix(sample)[..., 0, 1:]
-        return terms
 
 
 def flake_phase_matrix(cosine, flatness, sharpness, moment=0):
@@ -89,7 +61,10 @@ class Flakes(GraySpecies):
         optics.add(extinction, values["albedo"], sums[2, 0, 0], phase=diagonal)
         optics.directional_rows()
         terms = sums[:, :, 2 : 2 * ORIENTATION_TERMS + 1 : 2]
-        amounts = [extinction - scattering, scattering, scattering]
+        moment = matrix[:, 1 : 2 * ORIENTATION_TERMS : 2, 0, 1] / 3
+        moment[0, 0] -= sums[2, 0, 0]
+        terms = np.concatenate([terms, [moment]])
+        amounts = [extinction - scattering, scattering, scattering, scattering]
         optics.directional += np.einsum("qat,qlc->qatlc", terms, amounts)[:, :, :, None]
         if optics.orders:
             optics.coupling_rows()

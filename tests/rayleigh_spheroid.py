@@ -15,7 +15,7 @@ def depolarization_factors(axis_ratio):
 
 
 class RayleighSpheroid(Particle):
-    """An oblate spheroid of the species' material, for radars and for bulk optics."""
+    """An oblate spheroid of the species' material."""
 
     axis_ratio: float = 0.6
 
@@ -42,6 +42,27 @@ class RayleighSpheroid(Particle):
         terms = np.zeros((*sample.shape, 3, 2, ORIENTATION_TERMS))
         for quantity, (x, z) in enumerate(self.losses(sample)):
             terms[..., quantity, :, 0] = np.multiply.outer(z - x, [-1 / 3, 2 / np.sqrt(6)])
+        return terms
+
+    def _matrix(self, sample):
+        """Return the normalised C on (I at order 0, I at order 2, Q at order 2).
+
+        With x and z for the scattering along those two axes, the phase matrix is 3/4 of
+        x u uᵀ + 2 z w wᵀ, where V and H have u = (μ², 1) and w = (1 − μ², 0).
+        """
+        x, z = self.losses(sample)[1][..., np.newaxis, np.newaxis]
+        u, w = np.array([2 / 3, 1 / 3, -2 / np.sqrt(6)]), np.array([1 / 3, -1 / 3, 2 / np.sqrt(6)])
+        return 1.5 * (x * np.outer(u, u) + 2 * z * np.outer(w, w)) / ((2 * x + z) / 3)
+
+    def phase_series(self, sample, orders):
+        matrix, series = self._matrix(sample), np.zeros((*sample.shape, orders, 3))
+        series[..., 0, 0] = matrix[..., 0, 0]
+        series[..., 2, :] = matrix[..., [1, 2, 1], [1, 2, 2]]
+        return series
+
+    def coupling_terms(self, sample, orders):
+        terms = np.zeros((*sample.shape, orders, ORIENTATION_TERMS, 2, 2))
+        terms[..., 0, 0, 0, :] = self._matrix(sample)[..., 0, 1:]
         return terms
 
     def radar_cross_sections(self, sample, zenith):

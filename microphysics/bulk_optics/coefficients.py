@@ -13,7 +13,7 @@ from microphysics.particles.sphere import SPHERE
 from radtran import InputError
 from radtran.core import Array
 from radtran.numerics import Axis
-from radtran.orientation import ORIENTATION_TERMS
+from radtran.orientation import ORIENTATION_TERMS, first_moment_terms
 
 _LINEAR_ROWS = {"coefficients": 1, "directional": 2 * ORIENTATION_TERMS, "radar": 3}
 _PROBE_DENSITY = 150.0  # kg m-3; the permittivity there tells two mixing rules apart
@@ -118,7 +118,7 @@ def _cross_section_rows(particle: Particle, sample: ParticleSample, kind: TableK
     if kind.name == "radar":
         return _stack(particle.radar_cross_sections(sample, kind.zenith), sample)
     if kind.name == "directional":
-        return particle.directional_terms(sample).reshape(*sample.shape, -1)
+        return _directional_terms(particle, sample).reshape(*sample.shape, -1)
     absorption, scattering, asymmetry, backscatter = _checked_cross_sections(particle, sample)
     if kind.name == "coefficients":
         return _stack([absorption, scattering, scattering * asymmetry, backscatter], sample)
@@ -128,6 +128,15 @@ def _cross_section_rows(particle: Particle, sample: ParticleSample, kind: TableK
     else:
         series = particle.coupling_terms(sample, kind.orders)
     return scattering[..., np.newaxis] * series.reshape(*sample.shape, -1)
+
+
+def _directional_terms(particle: Particle, sample: ParticleSample) -> Array:
+    """Return a particle's directional terms in m², followed by those of the first moment."""
+    _, scattering, asymmetry, _ = _checked_cross_sections(particle, sample)
+    orders = 2 * ORIENTATION_TERMS
+    series = particle.phase_series(sample, orders), particle.coupling_terms(sample, orders)
+    moment = scattering[..., np.newaxis, np.newaxis] * first_moment_terms(*series, asymmetry)
+    return np.concatenate([particle.directional_terms(sample), moment[..., np.newaxis, :, :]], -3)
 
 
 def _stack(arrays: Sequence[Array], sample: ParticleSample) -> Array:

@@ -36,7 +36,7 @@ class RadiometerFields(NamedTuple):
             if f"{name}.polarization_ratio" in scene.parameters:
                 shapes |= {"scaled": (3,), "scaled_phase": (orders, 3)}
             else:
-                shapes["directional"] = 3, 2, ORIENTATION_TERMS
+                shapes["directional"] = 4, 2, ORIENTATION_TERMS
                 shapes["coupling"] = orders, ORIENTATION_TERMS, 2, 2
         return cls(shapes)
 

@@ -73,11 +73,11 @@ def oriented_slant_radiances(
 
 def path_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[PathMedium]:
     """Return what the Eddington solver needs for V and for H."""
-    media = _line_of_sight_media(medium, terms.scaling_only, cosine)
+    diffuse = terms.diffuse_sums(np.array(medium[:3]), cosine)
+    media = [_with_sums(medium, sums) for sums in diffuse]
     if terms.directional is None:
-        return [PathMedium(scaled) for scaled in media]
-    path_optics = terms.line_of_sight_sums(np.array(medium[:3]), cosine)
-    return list(map(PathMedium, media, path_optics))
+        return list(map(PathMedium, media))
+    return list(map(PathMedium, media, _line_of_sight_sums(medium, terms, cosine)))
 
 
 def own_polarizations(solutions: Iterable[Array]) -> Array:
@@ -87,17 +87,24 @@ def own_polarizations(solutions: Iterable[Array]) -> Array:
 
 def _line_of_sight_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[Medium]:
     """Return the media for V and for H, with the coefficients that hold along the line of sight."""
-    if terms.is_empty:
-        return [medium, medium]
-    phases = [medium.phase, medium.phase]
-    if terms.scaled_phase is not None:
-        change = scaling_taper(cosine).reshape(-1, 1, 1) * terms.scaled_phase
-        phases = [medium.phase - change, medium.phase + change]
-    sums = terms.line_of_sight_sums(np.array(medium[:3]), cosine)
+    media = [_with_sums(medium, sums) for sums in _line_of_sight_sums(medium, terms, cosine)]
+    if terms.scaled_phase is None:
+        return media
+    change = scaling_taper(cosine).reshape(-1, 1, 1) * terms.scaled_phase
     return [
-        medium._replace(absorption=a, scattering=s, scattering_asymmetry=sg, phase=phase)
-        for (a, s, sg), phase in zip(sums, phases, strict=True)
+        m._replace(phase=m.phase + sign * change) for m, sign in zip(media, (-1, 1), strict=True)
     ]
+
+
+def _line_of_sight_sums(medium: Medium, terms: OrientationTerms, cosine: Array) -> Array:
+    sums = terms.line_of_sight_sums(np.array(medium[:3]), cosine)
+    # At a grazing angle, the first moment of a sharp forward peak can imply an asymmetry above 1.
+    np.minimum(sums[:, 2], sums[:, 1], out=sums[:, 2])
+    return sums
+
+
+def _with_sums(medium: Medium, sums: Array) -> Medium:
+    return medium._replace(absorption=sums[0], scattering=sums[1], scattering_asymmetry=sums[2])
 
 
 def _solves_as(solver: Solver, kind: type[_BuiltIn]) -> TypeGuard[_BuiltIn]:

@@ -39,7 +39,7 @@ class OrientedJacobian:
 
     def response_to_optics(self, d_sums: Array, d_terms: OrientationTerms) -> Array:
         """Return the change (2, layer, column) with the sums and the terms of each layer alone."""
-        changes = d_terms.scaling_only.line_of_sight_sums(d_sums[:3], self._cosine)
+        changes = d_terms.diffuse_sums(d_sums[:3], self._cosine)
         response = own_polarizations(
             map(EddingtonJacobian.response_to_optics, self._parts, changes)
         )

@@ -276,19 +276,18 @@ def _view_adjoint(
         for i in range(thickness.shape[1]):
             per_tau = 1 / max(layer[OPTICAL_DEPTH, i], MIN_OPTICAL_DEPTH)
             per_view_tau = 1 / max(view[OPTICAL_DEPTH, i], MIN_OPTICAL_DEPTH)
-            q, d_log_q = per_view_tau / per_tau, 0.0
-            d_anisotropy = d_layer[PLANCK_GRADIENT_FLUX, i] * layer[PLANCK_GRADIENT_FLUX, i] * q
-            for row in (EIGENVALUE, FLUX_RATIO, PLANCK_GRADIENT_FLUX):
-                d_log_q += d_layer[row, i] * view[row, i]
-                d_layer[row, i] *= q
-            d_layer[PLANCK_GRADIENT_FLUX, i] *= 1 + (view[OMEGA_G, i] - layer[OMEGA_G, i])
+            q, transport = per_view_tau / per_tau, 1 - layer[OMEGA_G, i]
+            d_factor = d_layer[PLANCK_GRADIENT_FLUX, i] * layer[PLANCK_GRADIENT_FLUX, i]
+            d_log_q = d_layer[EIGENVALUE, i] * view[EIGENVALUE, i] + d_factor * q * transport
+            d_layer[EIGENVALUE, i] *= q
+            d_layer[PLANCK_GRADIENT_FLUX, i] *= q * transport + view[OMEGA_G, i]
             d_tau = d_layer[OPTICAL_DEPTH, i] - d_log_q * per_view_tau
-            d_rows = d_tau, d_layer[OMEGA, i], d_layer[OMEGA_G, i] + d_anisotropy
+            d_rows = d_tau, d_layer[OMEGA, i], d_layer[OMEGA_G, i] + d_factor
             d_path_optics[0, n, i], d_path_optics[1, n, i], d_path_optics[2, n, i] = (
                 _coefficients_adjoint(view, i, *d_rows, thickness[n, i])
             )
             d_layer[OPTICAL_DEPTH, i] = d_log_q * per_tau
-            d_layer[OMEGA, i], d_layer[OMEGA_G, i] = 0.0, -d_anisotropy
+            d_layer[OMEGA, i], d_layer[OMEGA_G, i] = 0.0, -d_factor * q
 
 
 @kernel

@@ -275,15 +275,14 @@ def view_along_path(
 ) -> None:
     r"""Restate the layers and fluxes, in place, for a line of sight that has `optics` of its own.
 
-    With primes for its coefficients, and :math:`q = \tau / \tau'`, its source function is
+    With primes for its coefficients, its source function is
 
-    .. math:: J = (1 - \omega') B + \omega' (I_0 + g' \mu \, q I_1).
+    .. math:: J = (1 - \omega') B + \omega' (I_0 + g' \mu I_1),
 
-    :math:`I_0` is that of the mean medium, since repeated scattering mixes directions and
-    polarisations. :math:`I_1` reaches the ray by forward scattering, which keeps both, and is
-    proportional to the mean free path; hence the factor *q*. `source_integrals` then holds with
+    where :math:`I_0` and :math:`I_1` are still those of the mean medium. For
+    :math:`q = \tau / \tau'`, `source_integrals` then holds with
 
-    .. math:: \Lambda' = q \Lambda, \qquad h' = q h, \qquad D' = q D (1 - \omega g + \omega' g'),
+    .. math:: \Lambda' = q \Lambda, \qquad D' = D \, [q (1 - \omega g) + \omega' g'],
 
     if the entering fluxes are shifted so that the modes keep their amplitudes.
     """
@@ -294,10 +293,9 @@ def view_along_path(
                 optics[0, n, i], optics[1, n, i], optics[2, n, i], thickness[n, i], delta
             )
             q = (layer[OPTICAL_DEPTH, i] + 1e-100) / (tau + 1e-100)
-            shift = layer[PLANCK_GRADIENT_FLUX, i] * (q * (1 + (omega_g - layer[OMEGA_G, i])) - 1)
+            shift = layer[PLANCK_GRADIENT_FLUX, i] * (q * (1 - layer[OMEGA_G, i]) - (1 - omega_g))
             layer[OPTICAL_DEPTH, i], layer[OMEGA, i], layer[OMEGA_G, i] = tau, omega, omega_g
             layer[EIGENVALUE, i] *= q
-            layer[FLUX_RATIO, i] *= q
             layer[PLANCK_GRADIENT_FLUX, i] += shift
             flux_down[n + 1, i] -= shift
             flux_up[n, i] += shift

@@ -9,8 +9,9 @@ from radtran import InputError, Multistream, Scene
 from radtran.operators.swath import domain
 from surfaces import Ocean, Specular
 from tests.grids import clear_air, constant_field
-from tests.oriented_particles import AlignedDipoles, Flakes
+from tests.oriented_particles import Flakes
 from tests.radtran.solvers.test_oriented import OwnSolver
+from tests.rayleigh_spheroid import RayleighSpheroid
 from tests.scenes import array_along, tropical_atmosphere
 
 RADIOMETER = TMI().select("37V", "37H")
@@ -21,7 +22,7 @@ RADIOMETER = TMI().select("37V", "37H")
 def test_a_uniform_scene_gives_the_column_result(solver, kept):
     species = [
         Snow("2 g/m^3", bottom="5 km", top="8 km", polarization_ratio=1.4),
-        Rain("0.2 g/m^3", top="2 km", particle=AlignedDipoles()),
+        Rain("0.2 g/m^3", top="2 km", particle=RayleighSpheroid()),
         Flakes("0.1/km", 0.9, sharpness=4.0),
     ]
     air = tropical_atmosphere([0, 2000, 5000, 8000])

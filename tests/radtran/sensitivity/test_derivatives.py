@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from microphysics import SSRGA, Rain, Snow
 from radtran import Eddington, Scene
 from surfaces import Ocean
-from tests.oriented_particles import AlignedDipoles, Flakes
+from tests.oriented_particles import Flakes
+from tests.rayleigh_spheroid import RayleighSpheroid
 from tests.scenes import array_along, dual_polarized_radiometer, tropical_atmosphere
 
 
@@ -21,7 +22,7 @@ class LocalFlakes(Flakes):
 
 def oriented_scene(*kinds, aspect_ratio=0.6, polarization_ratio=1.4):
     species = {
-        "rain": Rain(array_along("layer", [0.1, 0.05, 0, 0], "g m-3"), particle=AlignedDipoles()),
+        "rain": Rain(array_along("layer", [0.1, 0.05, 0, 0], "g m-3"), particle=RayleighSpheroid()),
         "snow": Snow(
             array_along("layer", [0, 0, 0.5, 0.3], "g m-3"),
             particle=SSRGA(aspect_ratio=aspect_ratio),
@@ -40,7 +41,8 @@ def assert_adjoint_is_right(scene, names, looking="down"):
     assert_allclose(adjoint.tb, differences.tb, rtol=1e-12)
     for name in names:
         assert (adjoint[name].method, differences[name].method) == ("adjoint", "differences")
-        assert (scale := float(abs(differences[name]).max())) > 0
+        scale = float(abs(differences[name]).max())
+        assert scale > 0
         assert_allclose(adjoint[name], differences[name], atol=1e-3 * scale, err_msg=name)
 
 

@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from microphysics import Rain, Snow
 from radtran import Atmosphere, Eddington, Multistream, Scene, Solver
 from surfaces import Ocean, Specular
-from tests.oriented_particles import AlignedDipoles, Flakes, flake_absorption, flake_phase_matrix
+from tests.oriented_particles import Flakes, flake_absorption, flake_phase_matrix
 from tests.radtran.test_laws import transparent_slab
+from tests.rayleigh_spheroid import RayleighSpheroid
 from tests.scenes import (
     GraySpecies,
     array_along,
@@ -221,7 +222,7 @@ def test_a_column_does_not_depend_on_the_others(solver):
         species = [Rain(rain, top="4 km", **options), snow]
         return Scene(tropical_atmosphere(), Ocean("300 K"), species)
 
-    several = scene(array_along("case", [0, 0.3, 1], "g m-3"), particle=AlignedDipoles())
+    several = scene(array_along("case", [0, 0.3, 1], "g m-3"), particle=RayleighSpheroid())
     together = tb_at(several, [0.6], solver=solver)
     for n in range(3):
         assert_array_equal(tb_at(several.isel(case=n), [0.6], solver=solver), together[:, n])
