@@ -51,7 +51,8 @@ def swap_particle(species: _Species, particle: Particle, *, keep_sizes: bool = F
     -------
     Hydrometeor
         A species of the same class. If it is snow that had the default ``max_diameter``, and the
-        particles scatter by SSRGA, that limit is raised.
+        particles scatter by SSRGA, that limit is raised. Oriented particles take the place of any
+        ``polarization_ratio``.
     """
     present = species.particle or SPHERE
     if present.mass is not None and not particle.has_own_mass and "mass" in fields_of(particle):
@@ -78,6 +79,8 @@ def swap_particle(species: _Species, particle: Particle, *, keep_sizes: bool = F
 def describe_swap(old: Hydrometeor, new: Hydrometeor) -> str:
     """Return a sentence for a scene's notes, which says what `swap_particle` has kept."""
     sentence = f"The particles of {old.name.replace('_', ' ')} are as stated"
+    if "polarization_ratio" in old.parameters().keys() - new.parameters().keys():
+        sentence += ", are oriented in place of its polarisation ratio"
     if new.psd is not old.psd:
         return f"{sentence}, and are sized to keep its amount and their mean mass."
     if old.psd.fixes_content:

@@ -31,10 +31,11 @@ _HABITS = (
 )
 _DROP_SHAPES = "thurai2007", "brandes2002", "beard1987"
 _EXTRAPOLATE = ":extrapolate"  # the suffix of a table whose rules beyond its range are accepted
+_TABLE_FORM = f"FILE[:HABIT][{_EXTRAPOLATE}]"
 _PARTICLE_FORMS = (
     f"sphere; {', '.join(_HABITS)}; rimed:RIME_MASS, as in rimed:0.1; "
     f"{', '.join(_DROP_SHAPES)} or spheroid:AXIS_RATIO, as in spheroid:0.6, each with "
-    "an optional canting, as in thurai2007:7deg; or a table, as FILE[:HABIT][:extrapolate]"
+    f"an optional canting, as in thurai2007:7deg; or a table, as {_TABLE_FORM}"
 )
 _PSD_FORMS = "field07, field07:midlatitude, field05, or exponential:N0, as in exponential:3e7m^-4"
 _WATER_MODELS: dict[str, Callable[[], PermittivityModel]] = {
@@ -112,7 +113,10 @@ def _particle(choice: str) -> Particle:
         case _, [] | [_] if name in _DROP_SHAPES:
             return _spheroid(name, *arguments)
     if table := _find_table(choice):
-        return TabulatedHabit.from_table(*table, extrapolate=choice.endswith(_EXTRAPOLATE))
+        try:
+            return TabulatedHabit.from_table(*table, extrapolate=choice.endswith(_EXTRAPOLATE))
+        except InputError as error:
+            raise InputError(f"{error} This option takes a table as {_TABLE_FORM}.") from None
     raise InputError(f"is neither a known particle nor a file; choose from {_PARTICLE_FORMS}.")
 
 

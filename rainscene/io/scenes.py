@@ -373,7 +373,8 @@ def _read_profiles(
         return read_cloudnet_profiles(source, options.time, stated, as_contents)
     if kind == "wrf":
         time = where["time"] if where else options.time
-        return read_wrf_profiles(source, time, assumptions, options.namelist, stated)
+        has_snow_psd = "snow" in (options.psd or {})
+        return read_wrf_profiles(source, time, assumptions, options.namelist, stated, has_snow_psd)
     if kind == "profiles":
         with netcdf.open_source(source) as profiles:
             return ModelOutput(profiles.compute(), {})

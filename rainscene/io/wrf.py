@@ -54,6 +54,7 @@ def read_wrf_profiles(
     assumptions: SceneAssumptions,
     namelist: NamelistLike | None = None,
     stated: StatedSurface | None = None,
+    replaces_snow_sizes: bool = False,
 ) -> ModelOutput:
     """Read WRF output as Profiles, with the size distributions of its microphysics scheme.
 
@@ -70,6 +71,8 @@ def read_wrf_profiles(
         Settings of the run that its output does not record.
     stated : StatedSurface, optional
         The type of surface and the land's temperature, if the caller will replace them.
+    replaces_snow_sizes : bool, optional
+        Whether the caller will replace the snow's size distribution, which then needs no caveat.
 
     Returns
     -------
@@ -101,9 +104,10 @@ def read_wrf_profiles(
         for name, suffix in itertools.product(own_ice, ("n0", "d0", "density")):
             species.pop(f"{name}_{suffix}", None)
 
+        scheme = choice.scheme._replace(sphere_caveat="") if replaces_snow_sizes else choice.scheme
         caveats = [
             *choice.conflicts,
-            *_scheme_caveats(choice.scheme, wrf, assumptions.scheme_particles),
+            *_scheme_caveats(scheme, wrf, assumptions.scheme_particles),
             *_undated(wrf, layout),
         ]
         guesses, clipped = choice.version_guess + choice.hail_guess, _undershoot_notes(wrf)

@@ -17,8 +17,9 @@ from microphysics import (
     RimedAggregate,
     Snow,
     Sphere,
+    Spheroid,
 )
-from microphysics.particle_swap import swap_particle
+from microphysics.particle_swap import describe_swap, swap_particle
 from tests.scenes import array_along
 
 pytestmark = pytest.mark.filterwarnings("error::radtran.InputWarning")
@@ -51,3 +52,10 @@ def test_single_crystals_keep_their_mass_even_if_they_stay_solid():
 def test_particles_without_a_mass_law_keep_the_present_one():
     flakes = Snow("1 g/m^3", psd=Exponential(d0="2 mm"), particle=SSRGA(MassSize(0.069, 2)))
     assert swap_particle(flakes, Sphere()) == flakes.replace(particle=Sphere(MassSize(0.069, 2)))
+
+
+def test_oriented_particles_replace_a_polarization_ratio_and_keep_the_density():
+    scaled = Snow("1 g/m^3", density="200 kg/m^3", polarization_ratio=1.4)
+    oriented = swap_particle(scaled, Spheroid(0.6))
+    assert oriented == Snow("1 g/m^3", density="200 kg/m^3", particle=Spheroid(0.6))
+    assert "in place of its polarisation ratio" in describe_swap(scaled, oriented)

@@ -53,6 +53,7 @@ def test_thompsons_snow_has_wrfs_own_reflectivity():
 def test_the_caveat_names_the_option_and_goes_with_it():
     with pytest.warns(InputWarning, match=r"WSM6 in place of its own.*scheme_particles=True"):
         open_scene(wrf_dataset(8))
+    assert "WSM6" not in str(open_scene(wrf_dataset(8), psd={"snow": Field05()}).atmosphere.notes)
     notes = " ".join(own_column(with_ice_number(8, 1e6)).atmosphere.notes)
     assert "approximated" not in notes
     assert "structure of aggregates" in notes
