@@ -6,6 +6,7 @@ and makes the first size in the table exact for all smaller ones.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -56,19 +57,16 @@ def parametric_table(
         but the `TableKind.linear_rows` are divided by the cube of the size scale.
     """
     scale = np.exp(log_size_axis(not shape, kind).nodes)
-    per_frequency = []
-    for frequency in scatterer.frequencies:
-        if shape:
-            diameter, weights = _diameter_quadrature(
-                frequency, max_diameter, scatterer.particle.size_resolution
-            )
-            weights = weights * scatterer.density_at(diameter)
-            fractions = mass_fractions(scale, shape, diameter, weights)
-            coefficients = fractions @ scatterer.tabulate(kind, frequency, diameter)
-        else:
-            coefficients = scatterer.tabulate(kind, frequency, scale)
+    if shape:
+        tabulate = _kept_particle_tables if scatterer.particle.is_oriented else _particle_tables
+        per_frequency = [
+            mass_fractions(scale, shape, diameter, weights) @ table
+            for diameter, weights, table in tabulate(scatterer, kind, max_diameter)
+        ]
+    else:
+        per_frequency = [scatterer.tabulate(kind, f, scale) for f in scatterer.frequencies]
+    for coefficients in per_frequency:
         coefficients[..., kind.linear_rows :] /= scale[:, np.newaxis] ** 3
-        per_frequency.append(coefficients)
     return align_table(kind.stack_rows(per_frequency))
 
 
@@ -83,6 +81,25 @@ def binned_table(
             for frequency in scatterer.frequencies
         ]
     )
+
+
+def _particle_tables(
+    scatterer: Scatterer, kind: TableKind, max_diameter: float
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield for each frequency the diameters, their weights, and the single particles' table."""
+    resolution = scatterer.particle.size_resolution
+    for frequency in scatterer.frequencies:
+        diameter, weights = _diameter_quadrature(frequency, max_diameter, resolution)
+        table = scatterer.tabulate(kind, frequency, diameter)
+        yield diameter, weights * scatterer.density_at(diameter), table
+
+
+@computed_once(maxsize=1)
+def _kept_particle_tables(
+    scatterer: Scatterer, kind: TableKind, max_diameter: float
+) -> list[tuple[Array, Array, Array]]:
+    """Keep the last `_particle_tables`, which the next node of μ needs again."""
+    return list(_particle_tables(scatterer, kind, max_diameter))
 
 
 def _diameter_quadrature(

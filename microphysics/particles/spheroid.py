@@ -97,6 +97,12 @@ class Spheroid(Particle):
     :meta private:
     """
 
+    size_resolution: ClassVar[float] = 0.45
+    """The step of the integral over size, which need be no finer than the tables of T-matrices.
+
+    :meta private:
+    """
+
     @property
     def is_oriented(self) -> bool:
         """Whether the scattering depends on the direction of incidence, which it does.

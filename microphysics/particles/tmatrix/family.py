@@ -55,6 +55,7 @@ class Family:
     ) -> None:
         self.shape, self.mass, self.material, self.frequency = shape, mass, material, frequency
         self.temperatures = material.temperature_axis.nodes
+        self.joins = DROP_SHAPES[shape].joins if isinstance(shape, str) else ()
         self.is_frozen: bool = getattr(material, "is_frozen", False)
         densities = (_PROBE_DENSITY, ICE_DENSITY) if isinstance(mass, tuple) else (mass,)
         probes = [self._permittivity(density, self.temperatures).tobytes() for density in densities]
@@ -101,9 +102,7 @@ class Family:
     @cached_property
     def edges(self) -> Array:
         """The diameters in mm, from 0 to `size_limit`, between which scattering is smooth."""
-        edges = {0.0, *_EDGES, self.size_limit}
-        if isinstance(self.shape, str):
-            edges.update(DROP_SHAPES[self.shape].joins)
+        edges = {0.0, *_EDGES, *self.joins, self.size_limit}
         if isinstance(self.mass, tuple) and abs(self.mass[1] - 3) > 0.01:
             coefficient, exponent = self.mass
             log_solid = math.log(coefficient / (math.pi / 6 * ICE_DENSITY)) / (3 - exponent)

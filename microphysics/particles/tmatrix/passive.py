@@ -20,6 +20,7 @@ from radtran.core import Array, ComplexArray, computed_once
 from radtran.io import load_or_build
 
 _MIN_ORDERS = 33  # one solution serves up to 16 streams
+_SMALL_ORDERS = 13  # all that a small particle has
 _MIN_ABSORBED = 0.02  # the fraction of the extinction that can be told from quadrature errors
 
 # A row holds the logarithms of the mean absorption, scattering and backscattering. Then come the
@@ -47,23 +48,25 @@ class _SeriesTable(SizeTable):
         nodes, temperatures = self._temperature_nodes(member)
         permittivity = _absorbing_enough(self.family.permittivity(diameter, nodes), size_parameter)
 
+        orders = _SMALL_ORDERS if size_parameter < 2 and axis_ratio > 0.4 else self.orders
+
         def build() -> Array:
             indices = np.sqrt(permittivity)
             rings = harmonics.ring_count(size_parameter, indices[-1], axis_ratio)
             series = [
-                harmonics.expand(size_parameter, index, axis_ratio, self.orders, rings)
+                harmonics.expand(size_parameter, index, axis_ratio, orders, rings)
                 for index in indices
             ]
             return np.array([_rows_by_degree(one, size_parameter) for one in series], np.float32)
 
-        inputs = np.array([size_parameter, axis_ratio, self.orders]), permittivity
+        inputs = np.array([size_parameter, axis_ratio, orders]), permittivity
         by_degree = load_or_build(build, cache_recipe("series"), *inputs)
         spheroid = order_parameters(self.canting, by_degree.shape[1]) @ by_degree
-        sphere = _sphere_rows(np.r_[permittivity, member.permittivity], size_parameter, self.orders)
+        sphere = _sphere_rows(np.r_[permittivity, member.permittivity], size_parameter, orders)
         departure = lagrange_weights(nodes, temperatures) @ (spheroid - sphere[: nodes.size])
         rows = sphere[nodes.size :] + departure
         rows[:, :_MEANS] -= np.log(_rayleigh(size_parameter, member.permittivity))
-        return rows
+        return np.pad(rows, [(0, 0), (0, _PER_ORDER * (self.orders - orders))])
 
     def relative_error(self, error: np.ndarray, values: np.ndarray, largest: Member) -> float:
         """Judge the first orders. Ice absorbs little, and no solver needs the backscatter."""
@@ -79,7 +82,7 @@ class _SeriesTable(SizeTable):
 
     def tolerance(self, largest: Member) -> float:
         """Be strictest for the small particles, which hold most of the mass."""
-        return float(np.clip(1e-3 * largest.size_parameter, 5e-4, 1e-2))
+        return float(np.clip(2e-3 * largest.size_parameter, 1e-3, 1e-2))
 
     def _temperature_nodes(self, member: Member) -> tuple[Array, Array]:
         """Return the temperatures to solve at, and the table's, limited to the solved range."""
@@ -87,7 +90,8 @@ class _SeriesTable(SizeTable):
         if self.family.is_frozen:
             coldest, count = 223.0, 2 if size < 8 else 1
         else:
-            coldest, count = solved[0], 7 if size < 1.5 else 5 if size < 3 else 3 if size < 6 else 2
+            coldest, count = solved[0], 5 if size < 3 else 3 if size < 6 else 2
+            count += 2 * (0.3 < size < 0.8)  # the sharp resonances of S to X band
         positions = np.polynomial.chebyshev.chebpts1(count)
         nodes = coldest + (solved[-1] - coldest) * (positions + 1) / 2
         return nodes, np.clip(self.family.temperatures, solved[0], solved[-1])

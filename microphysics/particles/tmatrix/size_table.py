@@ -44,7 +44,7 @@ class SizeTable(abc.ABC):
 
     @abc.abstractmethod
     def relative_error(self, error: np.ndarray, values: np.ndarray, largest: Member) -> float:
-        """Return the largest of the errors (..., as one value) of a panel's values, relatively."""
+        """Return the largest of some errors, relative to a panel's values."""
 
     @abc.abstractmethod
     def tolerance(self, largest: Member) -> float:
@@ -59,10 +59,10 @@ class SizeTable(abc.ABC):
         """
         family = self.family
         diameter = np.minimum(1000 * sample.diameter, family.size_limit)
-        # A size on an edge is in the panel below, which is cheaper, unless the shape jumps there.
+        # A size on an edge is in the panel below, which is cheaper, unless a new law begins there.
         edges = family.edges[1:-1]
-        jumps = [family.member(e, -1).axis_ratio - family.member(e, 1).axis_ratio for e in edges]
-        panel = np.searchsorted(edges + np.where(np.abs(jumps) > 1e-4, -1, 1) * _ROUNDING, diameter)
+        shift = np.where(np.isin(edges, family.joins), -_ROUNDING, _ROUNDING)
+        panel = np.searchsorted(edges + shift, diameter)
         needed = np.unique(panel).tolist()
         missing = [index for index in needed if index not in self._panels]
         label = f"T-matrices at {family.frequency:g} GHz"
@@ -109,6 +109,7 @@ class SizeTable(abc.ABC):
                 solved = values[:, largest.is_solved]
                 tail = dct(solved, 1, axis=0)[max(intervals - 1, 2) :] / intervals
                 tail[-1] /= 2
+                tail[:-1] /= 4  # the last alone may be small by chance
                 error = self.relative_error(tail, solved, largest)
                 if error < self.tolerance(largest) or 2 * intervals > most_intervals:
                     break
