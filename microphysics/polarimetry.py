@@ -1,8 +1,8 @@
 """The variables of a dual-polarisation radar, from the cross-sections per volume of air.
 
-The definitions are those of Bringi and Chandrasekar (2001). S is the scattering amplitude, λ the
-wavelength, and ⟨·⟩ the sum over the particles in a unit volume, averaged over their orientations.
-All coefficients are in km⁻¹, and the variables of propagation are one-way.
+S is the scattering amplitude, λ the wavelength, and ⟨·⟩ the sum over the particles in a unit
+volume, averaged over their orientations. All coefficients are in km⁻¹, and the variables of
+propagation are one-way. The signs are those of pytmatrix.
 """
 
 import numpy as np
