@@ -75,7 +75,8 @@ def _differences(
 def _scatterer(
     species: Hydrometeor, frequency: float, diameter: float, temperature: float
 ) -> rustmatrix.Scatterer:
-    assert isinstance(particle := species.particle, Spheroid)
+    particle = species.particle
+    assert isinstance(particle, Spheroid)
     shape, density = particle.axis_ratio, float(getattr(species, "density", 1000))
     ratio = DROP_SHAPES[shape].axis_ratio(diameter) if isinstance(shape, str) else shape
     conditions = np.array([frequency]), np.array([temperature]), density

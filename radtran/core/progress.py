@@ -35,7 +35,7 @@ def with_progress_bar(
 ) -> Iterator[Item]:
     """Yield the items, while a bar named `label` shows how many of `total` have passed.
 
-    A `delay` is for work that the user did not ask for, and that may turn out quick. Its bar appears
+    A `delay` is for work that the user did not ask for, and that may turn out quick. Its bar shows
     only after so many seconds, and never if ``RAINSCENE_QUIET`` is set.
     """
     if not _bars_are_shown.get() or (delay is not None and os.environ.get("RAINSCENE_QUIET")):

@@ -36,7 +36,6 @@ class _SeriesTable(SizeTable):
     """The rows (temperature, row) by size, with the means divided by Rayleigh's."""
 
     first_intervals = 2
-    finest_step = 0.3
 
     def __init__(self, family: Family, canting: float, orders: int) -> None:
         super().__init__(family)
@@ -84,6 +83,10 @@ class _SeriesTable(SizeTable):
         """Be strictest for the small particles, which hold most of the mass."""
         return float(np.clip(2e-3 * largest.size_parameter, 1e-3, 1e-2))
 
+    def finest_step(self, largest: Member) -> float:
+        """Sample the ripple of dense ice, which averages out, rather than resolve it."""
+        return 0.3 * max(largest.size_parameter / 8, 1)
+
     def _temperature_nodes(self, member: Member) -> tuple[Array, Array]:
         """Return the temperatures to solve at, and the table's, limited to the solved range."""
         solved, size = self.family.temperatures[member.is_solved], member.size_parameter
@@ -92,7 +95,7 @@ class _SeriesTable(SizeTable):
         else:
             coldest, count = solved[0], 5 if size < 3 else 3 if size < 6 else 2
             count += 2 * (0.3 < size < 0.8)  # the sharp resonances of S to X band
-        positions = np.polynomial.chebyshev.chebpts1(count)
+        positions = np.polynomial.chebyshev.chebpts1(min(count, solved.size))
         nodes = coldest + (solved[-1] - coldest) * (positions + 1) / 2
         return nodes, np.clip(self.family.temperatures, solved[0], solved[-1])
 

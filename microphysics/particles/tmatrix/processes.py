@@ -40,6 +40,9 @@ class _Pool:
                     process, is_new = self.idle.pop(), False
                 except IndexError:
                     process, is_new = self._start(), True
+                if not is_new and process.poll() is not None:  # it was idle, or was interrupted
+                    self._end(process)
+                    continue
                 try:
                     answer = _exchange(process, [sys.path, request] if is_new else [request])
                 except (EOFError, OSError, pickle.UnpicklingError):

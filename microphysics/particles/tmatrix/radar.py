@@ -24,14 +24,11 @@ from microphysics.particles.tmatrix.solution import (
 from radtran.core import Array, ComplexArray, computed_once
 from radtran.io import load_or_build
 
-_MAX_INDEX_NODES = 12
-
 
 class _AmplitudeTable(SizeTable):
     """The series (temperature, forward or backward, V or H, n) by size."""
 
     first_intervals = 4
-    finest_step = 0.02
 
     def solve(self, diameter: float, member: Member) -> np.ndarray:
         """Interpolate in the complex refractive index, of which amplitudes are analytic."""
@@ -56,11 +53,15 @@ class _AmplitudeTable(SizeTable):
         return _relative_error(error, values, factor[:, np.newaxis, np.newaxis])
 
     def tolerance(self, largest: Member) -> float:
-        """Allow for the rounding errors near the limit of convergence."""
+        """Be strictest for small particles, and allow for rounding near the limit of the range."""
         index = np.sqrt(largest.permittivity[largest.is_solved])
         limit = max_size_parameter(index, largest.axis_ratio).min()
         rounding = 0.05 * 1e-8 ** (1 - largest.size_parameter / limit)
-        return float(max(2e-4 * max(largest.size_parameter / 2, 1), rounding))
+        return float(max(np.clip(5e-5 * largest.size_parameter**2, 2e-4, 1e-2), rounding))
+
+    def finest_step(self, largest: Member) -> float:
+        """Resolve the first resonances; the later ones are many, narrow and costly."""
+        return 0.02 * max(largest.size_parameter / 8, 1)
 
     def _solve_at_indices(self, member: Member) -> np.ndarray:
         """Return rows of a refractive index and its series, until they predict the next row.
@@ -71,7 +72,8 @@ class _AmplitudeTable(SizeTable):
         candidates = np.sqrt(member.permittivity[member.is_solved])
         indices = [candidates[-1]]
         series = [_amplitude_series(member, indices[0])]
-        while len(indices) < _MAX_INDEX_NODES:
+        most_nodes = 4 if self.family.is_frozen and member.size_parameter > 6 else 12
+        while len(indices) < most_nodes:
             distance = abs(candidates[:, np.newaxis] - indices).prod(axis=1)
             if distance.max() == 0:
                 break
@@ -191,7 +193,7 @@ def _scaled_as_sphere(amplitudes: ComplexArray, member: Member, nearest: Array) 
 
 
 def _relative_error(error: ComplexArray, values: ComplexArray, factor: ComplexArray) -> float:
-    """Compare series (size, temperature, 2, 2, n) over the dielectric factor, at each temperature."""
+    """Compare series (size, temperature, 2, 2, n) over K, at each temperature apart."""
 
     def magnitudes(series: ComplexArray) -> Array:
         parts = series[:, :, 0], (series[:, :, 0] * factor).imag, series[:, :, 1]

@@ -29,7 +29,6 @@ class SizeTable(abc.ABC):
     """The base of the tables, which interpolates whatever a subclass computes for one size."""
 
     first_intervals: int
-    finest_step: float  # of the size parameter inside the particle, beyond 16 intervals
 
     def __init__(self, family: Family) -> None:
         self.family = family
@@ -49,6 +48,10 @@ class SizeTable(abc.ABC):
     @abc.abstractmethod
     def tolerance(self, largest: Member) -> float:
         """Return the `relative_error` that is accepted in a panel, from its largest spheroid."""
+
+    @abc.abstractmethod
+    def finest_step(self, largest: Member) -> float:
+        """Return the least mean step of the size parameter inside the particles, in a panel."""
 
     def interpolate(
         self, sample: ParticleSample, rows: Any = ...
@@ -95,7 +98,7 @@ class SizeTable(abc.ABC):
         largest = self.family.member(upper, -1)
         index = abs(largest.permittivity[largest.is_solved]).max() ** 0.5
         width = index * self.family.size_parameter(upper - lower)
-        most_intervals = np.clip(width / self.finest_step, 16, _MAX_INTERVALS)
+        most_intervals = np.clip(width / self.finest_step(largest), 16, _MAX_INTERVALS)
 
         def solve(position: float) -> np.ndarray:
             diameter = _diameter(position, lower, upper)
@@ -111,7 +114,9 @@ class SizeTable(abc.ABC):
                 tail[-1] /= 2
                 tail[:-1] /= 4  # the last alone may be small by chance
                 error = self.relative_error(tail, solved, largest)
-                if error < self.tolerance(largest) or 2 * intervals > most_intervals:
+                # A narrow resonance leaves many small coefficients, which add up.
+                is_resolved = error * max(intervals / 8, 1) < self.tolerance(largest)
+                if is_resolved or 2 * intervals > most_intervals:
                     break
                 intervals *= 2
                 between = map_on_threads(solve, _chebyshev_nodes(intervals)[1::2].tolist())
