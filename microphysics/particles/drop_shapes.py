@@ -29,7 +29,7 @@ def _thurai2007(diameter: Array) -> Array:
 
 
 def _brandes2002(diameter: Array) -> Array:
-    return polyval(diameter, [0.9951, 2.51e-2, -3.644e-2, 5.303e-3, -2.492e-4])
+    return np.asarray(polyval(diameter, [0.9951, 2.51e-2, -3.644e-2, 5.303e-3, -2.492e-4]))
 
 
 def _beard1987(diameter: Array) -> Array:

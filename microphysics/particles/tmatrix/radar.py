@@ -72,7 +72,7 @@ class _AmplitudeTable(SizeTable):
         candidates = np.sqrt(member.permittivity[member.is_solved])
         indices = [candidates[-1]]
         series = [_amplitude_series(member, indices[0])]
-        most_nodes = 4 if self.family.is_frozen and member.size_parameter > 6 else 12
+        most_nodes = 4 if self.family.is_frozen and member.size_parameter > 12 else 12
         while len(indices) < most_nodes:
             distance = abs(candidates[:, np.newaxis] - indices).prod(axis=1)
             if distance.max() == 0:
@@ -178,7 +178,9 @@ def _amplitude_series(member: Member, refractive_index: complex) -> ComplexArray
     return series / (size_parameter**3 * dielectric_factor(np.array(refractive_index) ** 2))
 
 
-def _scaled_as_sphere(amplitudes: ComplexArray, member: Member, nearest: Array) -> ComplexArray:
+def _scaled_as_sphere(
+    amplitudes: ComplexArray, member: Member, nearest: np.ndarray
+) -> ComplexArray:
     """Carry amplitudes from the `nearest` solved temperatures to the others, as a sphere's go."""
     sphere = mie.cached_scattering(
         member.permittivity[:, np.newaxis], np.array([member.size_parameter]), 0
