@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from radtran.orientation import ORIENTATION_TERMS
+from radtran.orientation import ORIENTATION_TERMS, first_moment_terms
 from radtran.phase import wigner_d
 from tests.scenes import GraySpecies
 
@@ -58,17 +58,16 @@ class Flakes(GraySpecies):
         extinction = values["extinction"] + np.zeros_like(air.temperature)
         scattering = extinction * values["albedo"]
         diagonal = np.einsum("albl->lab", matrix)[:, [0, 1, 0], [0, 1, 1]]
+        order = np.arange(65)[:, None]
+        other = order + 2 + 2 * np.arange(ORIENTATION_TERMS)
+        coupling = matrix[:, order, :, other]
         optics.add(extinction, values["albedo"], sums[2, 0, 0], phase=diagonal)
         optics.directional_rows()
         terms = sums[:, :, 2 : 2 * ORIENTATION_TERMS + 1 : 2]
-        moment = matrix[:, 1 : 2 * ORIENTATION_TERMS : 2, 0, 1] / 3
-        moment[0, 0] -= sums[2, 0, 0]
-        terms = np.concatenate([terms, [moment]])
+        terms = np.concatenate([terms, [first_moment_terms(diagonal, coupling, sums[2, 0, 0])]])
         amounts = [extinction - scattering, scattering, scattering, scattering]
         optics.directional += np.einsum("qat,qlc->qatlc", terms, amounts)[:, :, :, None]
         if optics.orders:
             optics.coupling_rows()
-            order = np.arange(optics.orders)[:, None]
-            other = order + 2 + 2 * np.arange(ORIENTATION_TERMS)
-            coupling = matrix[:, order, :, other] * (other < optics.orders)[..., None, None]
+            coupling = (coupling * (other < optics.orders)[..., None, None])[: optics.orders]
             optics.coupling += np.multiply.outer(scattering, coupling)[:, :, None]

@@ -68,7 +68,8 @@ class RadiometerOperator(ObservationOperator):
         self.frequency, self.orders = _distinct_frequencies(channels), solver.orders
         self.output_count = len(channels)
         self._fields = RadiometerFields.of_scene(scene, self.orders)
-        self.memory_weight = self.frequency.size * self._fields.size // 3
+        # The terms of orientation count for a third, or blocks would be too small to be quick.
+        self.memory_weight = self.frequency.size * max(1 + self.orders, self._fields.size // 9)
         is_seen = looking == "down"
         self._angle_limited_surface = (
             scene.surface if is_seen and isinstance(scene.surface, AngleLimitedSurface) else None
@@ -111,7 +112,7 @@ class RadiometerOperator(ObservationOperator):
     @property
     def path_memory_weight(self) -> int:
         """The number of `path_fields`, in threes."""
-        return self.memory_weight
+        return self.frequency.size * self._fields.size // 3
 
     def path_field_indices(self, channels: Sequence[ChannelSpec]) -> np.ndarray:
         """Return the positions in `path_fields` of the fields that some of the channels need."""

@@ -119,6 +119,21 @@ def test_eddington_keeps_most_of_the_polarization_difference_at_any_depth(depth)
     assert v - h == pytest.approx(-np.diff(expected["down"][:, 13])[0], rel=0.4)
 
 
+def test_a_users_solver_gets_the_moments_of_the_phase_matrix_along_its_line_of_sight():
+    class Moments(Solver):
+        def radiances(self, medium, cosine, looking):
+            media.append(np.array(medium[:3])[:, 0, 0])
+            return np.ones((2, 1))
+
+    media = []
+    tb_at(flake_layer(2.0, 0.5, 0.5, 4.0), [0.6], solver=Moments())
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    z = flake_phase_matrix(np.r_[nodes, 0.6], 0.5, 4.0).sum(axis=2)[..., :-1] * weights
+    z /= (z[:, :-1].sum(axis=(0, 2)) @ weights) / 4
+    expected = flake_absorption(0.6, 0.5), z[:, -1].sum(axis=1), z[:, -1] @ nodes / 0.6
+    assert_allclose(media, np.transpose(expected), rtol=1e-6)
+
+
 @every_solver
 def test_dichroic_absorption_has_its_closed_form(solver):
     cosine = np.array([1, 0.6, 0.2])
