@@ -394,7 +394,8 @@ class Scene(Part):
             - "temperature" or "vapor_density", in each layer;
             - "n0", the normalised intercept N0* (Nw) of the rain;
             - "sst", "wind_speed", or "emissivity", which is an amount added to the emissivity;
-            - a name in `parameters`, unless that takes only one value for the whole scene.
+            - a name in `parameters`, such as "snow.particle.kappa", unless that takes only one
+              value for the whole scene.
 
             By default they are the built-in species, "temperature", "vapor_density", "sst",
             "wind_speed" if the surface has one, and "emissivity". Over land, "sst" is the

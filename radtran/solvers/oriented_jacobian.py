@@ -1,4 +1,4 @@
-"""The derivatives of the Eddington solver's radiances where V and H are solved apart."""
+"""The derivatives of the Eddington solver's radiances with terms of orientation."""
 
 from radtran.core.arrays import Array
 from radtran.orientation import OrientationTerms
