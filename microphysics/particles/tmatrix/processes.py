@@ -8,11 +8,13 @@ its parent dies, and on Ctrl-C.
 
 import atexit
 import contextlib
+import math
 import os
 import pickle
 import subprocess
 import sys
 import threading
+import time
 from typing import IO, Any, cast
 
 import numba
@@ -22,6 +24,8 @@ from microphysics.particles.tmatrix import worker
 from radtran.core import Array, ComplexArray
 
 _MAX_WORKERS = 8
+# Ctrl-C reaches only the main thread. For so long, it also stops the others when they ask for work.
+_INTERRUPT_SECONDS = 1.0
 
 
 class _Pool:
@@ -30,19 +34,20 @@ class _Pool:
     def __init__(self) -> None:
         self.running: set[subprocess.Popen[bytes]] = set()
         self.idle: list[subprocess.Popen[bytes]] = []
+        self.answered_at = self.interrupted_at = -math.inf
         self.slots = threading.Semaphore(min(numba.config.NUMBA_NUM_THREADS, _MAX_WORKERS))
 
     def ask(self, request: tuple[Any, ...]) -> bytes | None:
         """Return a worker's answer, or None if it stalled."""
         with self.slots:
-            while True:
+            while time.monotonic() > self.interrupted_at + _INTERRUPT_SECONDS:
                 try:
                     process, is_new = self.idle.pop(), False
                 except IndexError:
                     process, is_new = self._start(), True
-                if not is_new and process.poll() is not None:  # it was idle, or was interrupted
-                    self._end(process)
-                    continue
+                is_current = process.poll() is None or (
+                    time.monotonic() < self.answered_at + _INTERRUPT_SECONDS
+                )
                 try:
                     answer = _exchange(process, [sys.path, request] if is_new else [request])
                 except (EOFError, OSError, pickle.UnpicklingError):
@@ -51,17 +56,19 @@ class _Pool:
                     self._end(process)
                     raise
                 else:
+                    self.answered_at = time.monotonic()
                     self.idle.append(process)
                     return answer
                 if status == worker.STALLED:
                     return None
-                if status == worker.INTERRUPTED:
-                    raise KeyboardInterrupt
-                if is_new:
+                if status == worker.INTERRUPTED and is_current:
+                    self.interrupted_at = time.monotonic()
+                elif is_new:
                     raise OSError(
                         f"The process that computes T-matrices ended with status {status}. Check "
                         f"that this works: {sys.executable} -c 'import rustmatrix'"
                     )
+        raise KeyboardInterrupt
 
     def close(self) -> None:
         """End all workers."""

@@ -172,7 +172,9 @@ def test_a_failed_check_is_an_input_error(monkeypatch, tmp_path):
 
 def test_a_stray_large_drop_is_computed_with_a_warning():
     particle, law = rs.Spheroid("thurai2007"), tmatrix_aux.dsr_thurai_2007(8)
-    drop = rs.Rain("0.1 g/m^3", psd=rs.Monodisperse("9 mm"), particle=particle)
+    limits = [8.5, 20] * rs.units.mm, [9.5, 26] * rs.units.mm
+    bins = rs.Binned([0.1, 0] * rs.units("m^-3 mm^-1"), *limits)
+    drop = rs.Rain(psd=bins, particle=particle)
     with pytest.warns(rs.ModelRangeWarning, match="above 8 mm"):
         zdr = drop.polarimetry("1 GHz", "281 K").zdr
     along, across = polarizabilities(sample_of(9, frequency=1), law)

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from microphysics.particles.tmatrix import worker
+from microphysics.particles.tmatrix import processes, worker
 from microphysics.particles.tmatrix.processes import call_rustmatrix
 
 FORWARD = np.array([[90.0, 90, 0, 0, 0, 0]])
@@ -24,17 +24,29 @@ def test_a_failure_is_silent_and_the_next_call_works(spheroid, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows cannot interrupt one process")
-@pytest.mark.parametrize("is_interrupted", [False, True])
-def test_a_busy_worker_ends_with_its_parent_and_on_an_interrupt(is_interrupted):
+def test_a_busy_worker_ends_with_its_parent():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-P", worker.__file__], **pipes) as process:
         for message in (sys.path, (EASY, [], 5), (STALLING, [[90, 90, 0, 0, 0, 0]], 60)):
             pickle.dump(message, process.stdin)
         process.stdin.flush()
         pickle.load(process.stdout)
-        if is_interrupted:
-            process.send_signal(signal.SIGINT)
-        else:
-            process.stdin.close()
-        assert (process.wait(10) == worker.INTERRUPTED) == is_interrupted
+        process.stdin.close()
+        assert process.wait(10) != worker.STALLED
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot interrupt one process")
+def test_an_interrupt_stops_the_calculation_but_not_a_later_one(monkeypatch):
+    pool, request = processes._Pool(), (EASY, [], 5)  # noqa: SLF001
+    try:
+        pool.ask(request)
+        (process,) = pool.idle
+        process.send_signal(signal.SIGINT)
+        process.wait(10)
+        monkeypatch.setattr(processes, "_INTERRUPT_SECONDS", 60)
+        with pytest.raises(KeyboardInterrupt):
+            pool.ask(request)
+        monkeypatch.setattr(processes, "_INTERRUPT_SECONDS", 0)
+        assert pool.ask(request) == b""
+    finally:
+        pool.close()
