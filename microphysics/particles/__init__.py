@@ -7,4 +7,9 @@ The modules, in reading order:
 - ``scattering``: what a particle is asked, and the forms in which it answers.
 - ``base``: the base class `Particle`.
 - ``sphere``, ``mie``: the homogeneous sphere, and Mie theory.
+- ``default_phase``: the phase matrix of a particle that gives only its asymmetry parameter.
+- ``ssrga_theory``, ``ssrga``, ``rimed_aggregate``: snowflakes, by the Rayleigh–Gans approximation.
+- ``spheroid``, ``drop_shapes``, ``tmatrix``: oriented spheroids, by the T-matrix method.
+- ``tabulated``: a habit from a table, with ``tabulated_rows`` for its checks,
+  ``tabulated_interpolation`` and ``tabulated_files``.
 """
