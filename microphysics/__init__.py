@@ -7,14 +7,15 @@ The modules and folders, in reading order:
 - ``absent_particles``: sizes and densities in the cells where a species is absent.
 - ``psd``: particle size distributions (PSDs), with the equations of the normalised gamma.
 - ``mass_spectrum``: the distribution of mass over diameter, which every PSD is reduced to.
-- ``fall_speed``: terminal fall speeds.
+- ``fall_speed``, ``drag_fall_speed``: terminal fall speeds, by size or from mass and area.
 - ``permittivity``: water, ice and the mixing rules.
 - ``particles``: the mass, shape and scattering of single particles.
 - ``mass_law``: the density by size of particles that have a mass–size law.
 - ``bulk_optics``: scattering integrated over a PSD, tabulated and interpolated.
 - ``bulk_quantities``: conversions among water content, precipitation rate and reflectivity.
+- ``polarimetry``: the variables of a dual-polarisation radar.
 - ``bulk_diagnostics``: those quantities and the optics as labelled arrays.
-- ``power_laws``: k–Z, R–Z, R–k and W–Z relations fitted to Mie theory.
+- ``power_laws``: k–Z, R–Z, R–k and W–Z relations fitted to the bulk optics.
 - ``melting``: the melting layer and its schemes.
 - ``particle_swap``: the exchange of a species' particles for others.
 - ``schemes``: the species of the microphysics schemes of weather models.
@@ -37,7 +38,7 @@ from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.particles.sphere import Sphere
 from microphysics.particles.spheroid import Spheroid
 from microphysics.particles.ssrga import SSRGA
-from microphysics.particles.tabulated import TabulatedHabit
+from microphysics.particles.tabulated.habit import TabulatedHabit
 from microphysics.permittivity.base import PermittivityModel
 from microphysics.permittivity.ice import Maetzler06
 from microphysics.permittivity.mixing import Bruggeman, MaxwellGarnett

@@ -15,7 +15,7 @@ DURATIONS = {
     "snow": 9,
     "olympex": 19,
     "snow_sizes": 2,
-    "tmatrix": 60,
+    "tmatrix": 25,
     "oriented": 25,
     "dualpol": 13,
     "ldquants": 10,

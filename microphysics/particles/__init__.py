@@ -10,6 +10,5 @@ The modules, in reading order:
 - ``default_phase``: the phase matrix of a particle that gives only its asymmetry parameter.
 - ``ssrga_theory``, ``ssrga``, ``rimed_aggregate``: snowflakes, by the Rayleigh–Gans approximation.
 - ``spheroid``, ``drop_shapes``, ``tmatrix``: oriented spheroids, by the T-matrix method.
-- ``tabulated``: a habit from a table, with ``tabulated_rows`` for its checks,
-  ``tabulated_interpolation`` and ``tabulated_files``.
+- ``tabulated``: a habit from a table of cross-sections.
 """

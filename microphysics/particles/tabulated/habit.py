@@ -21,9 +21,9 @@ from microphysics.mass_spectrum import (
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import AreaSize, MassSize, sphere_volume
 from microphysics.particles.scattering import CrossSections, ParticleSample
-from microphysics.particles.tabulated_files import read_habit
-from microphysics.particles.tabulated_interpolation import HabitTable
-from microphysics.particles.tabulated_rows import MEASURES, Rows, checked_rows
+from microphysics.particles.tabulated.files import read_habit
+from microphysics.particles.tabulated.interpolation import HabitTable
+from microphysics.particles.tabulated.rows import MEASURES, Rows, checked_rows
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran import InputError, ModelRangeWarning
 from radtran.core import (

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from microphysics.particles.mass_size import sphere_volume
-from microphysics.particles.tabulated_rows import MEASURES
+from microphysics.particles.tabulated.rows import MEASURES
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran import InputError, Measure
 from radtran.core import UnknownFormatError

@@ -15,7 +15,7 @@ from scipy.interpolate import PchipInterpolator
 
 from microphysics.particles.mass_size import sphere_volume
 from microphysics.particles.scattering import CrossSections
-from microphysics.particles.tabulated_rows import Rows, rayleigh_spheres, size_parameter
+from microphysics.particles.tabulated.rows import Rows, rayleigh_spheres, size_parameter
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran.core import Array
 
