@@ -114,3 +114,12 @@ def test_impossible_cross_sections_of_a_users_particle_are_refused():
 
     with pytest.raises(rs.InputError, match="cross_sections gives absorption=-"):
         rs.Snow("1 g/m^3", particle=Negative()).optics(FREQUENCY, "260 K")
+
+
+def test_a_value_between_nodes_gives_the_same_alone_as_in_a_sweep():
+    alone, swept = (
+        observe(scene_of(SPECIES["rimed"].replace(particle=rs.SSRGA.rimed(mass)), "1 g/m^3"))
+        for mass in (0.1, [0.1, 0.11])
+    )
+    assert_allclose(swept[0], alone, rtol=1e-12)
+    assert abs(swept[1] - alone).min() > 0.01

@@ -21,7 +21,7 @@ from microphysics.mass_spectrum import (
     MonodisperseSpectrum,
 )
 from microphysics.particles.scattering import RadarCrossSections
-from microphysics.particles.sphere import Sphere
+from microphysics.particles.sphere import SPHERE, Sphere
 from radtran import Optics
 from radtran.core import Array
 from radtran.numerics import Axis, cubic_weights, interpolate, kernel
@@ -111,14 +111,47 @@ def _add_parametric(
     rows, frequency, kind = output
     scale = np.broadcast_to(scale, population.content.shape).copy()
     linear_rows = kind.linear_rows * frequency.size
-    for scatterer, content, column_weight in weighted_scatterers(population, frequency):
-        temperature_axis = scatterer.temperature_axis(kind)
-        for shape, shape_weight in shapes:
-            if (weight := column_weight * shape_weight).any():
-                table = tables.parametric_table(scatterer, kind, shape, max_diameter)
-                axes = temperature_axis, tables.log_size_axis(not shape, kind)
-                cells = content, scale, population.temperature, weight
-                _add_from_table(rows, table, *axes, linear_rows, *cells)
+    terms = [
+        _Term(scatterer, shape, content, weight)
+        for scatterer, content, column_weight in weighted_scatterers(population, frequency)
+        for shape, shape_weight in shapes
+        if (weight := column_weight * shape_weight).any()
+    ]
+
+    def add(table: Array, term: _Term) -> None:
+        axes = term.scatterer.temperature_axis(kind), tables.log_size_axis(not term.shape, kind)
+        cells = term.content, scale, population.temperature, term.weight
+        _add_from_table(rows, table, *axes, linear_rows, *cells)
+
+    if blend := _uniform_blend(terms, population):
+        table = tables.blended_table(blend, kind, max_diameter)
+        add(table, terms[0]._replace(weight=np.ones_like(terms[0].weight)))
+        return
+    for term in terms:
+        add(tables.parametric_table(term.scatterer, kind, term.shape, max_diameter), term)
+
+
+class _Term(NamedTuple):
+    """The part of a population that one table describes."""
+
+    scatterer: Scatterer
+    shape: tuple[GammaTerm, ...]
+    content: Array  # (layer, column)
+    weight: Array  # (column,)
+
+
+def _uniform_blend(terms: Sequence[_Term], population: Population) -> tables.Blend:
+    """Return the terms with one weight each if every column has the same, or else nothing.
+
+    One lookup in the weighted sum of their tables then does the work of four or more. Spheres of
+    one density are never blended, so that not even their rounding depends on the other columns.
+    """
+    if len(terms) < 2 or population.particle is SPHERE:
+        return ()
+    weights = np.array([term.weight for term in terms])[:, population.content.any(axis=0)]
+    if np.ptp(weights, axis=1).any() or any(t.content is not population.content for t in terms):
+        return ()
+    return tuple((t.scatterer, t.shape, w) for t, w in zip(terms, weights[:, 0], strict=True))
 
 
 def _add_binned(output: _Output, population: Population, spectrum: BinnedSpectrum) -> None:

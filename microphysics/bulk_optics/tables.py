@@ -20,6 +20,9 @@ _LOG_SIZE_AXIS = Axis(math.log(1e-3), 1 / 16, 222)
 
 MAX_MONODISPERSE_DIAMETER = 0.25  # mm; larger particles resonate, and are not interpolated
 
+Blend = tuple[tuple[Scatterer, tuple[GammaTerm, ...], float], ...]
+"""Several scatterers, each with the shape of its distribution and its weight."""
+
 
 def log_size_axis(is_monodisperse: bool, kind: TableKind) -> Axis:
     """Return the sizes of a table, as the natural logarithm of the size scale in mm."""
@@ -68,6 +71,16 @@ def parametric_table(
     for coefficients in per_frequency:
         coefficients[..., kind.linear_rows :] /= scale[:, np.newaxis] ** 3
     return align_table(kind.stack_rows(per_frequency))
+
+
+@computed_once(maxsize=16)
+def blended_table(blend: Blend, kind: TableKind, max_diameter: float) -> Array:
+    """Return the weighted sum of several results of `parametric_table`."""
+    first, *others = (
+        weight * parametric_table(scatterer, kind, shape, max_diameter)
+        for scatterer, shape, weight in blend
+    )
+    return align_table(sum(others, first))
 
 
 @computed_once(maxsize=512)
