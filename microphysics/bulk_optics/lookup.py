@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microphysics.bulk_optics import tables
-from microphysics.bulk_optics.coefficients import TableKind
+from microphysics.bulk_optics.coefficients import Scatterer, TableKind
 from microphysics.bulk_optics.population import (
     Population,
     refuse_sizes_beyond_limit,
