@@ -12,6 +12,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from microphysics.bulk_optics.population import Population
+from microphysics.drag_fall_speed import estimated_speed
 from microphysics.fall_speed import FallSpeed
 from microphysics.mass_law import MassLaw
 from microphysics.mass_spectrum import (
@@ -29,11 +30,20 @@ from microphysics.particles.spheroid import Spheroid
 from microphysics.permittivity.mixing import ICE_DENSITY
 from microphysics.psd.base import SizeDistribution
 from radtran import InputError, ModelRangeWarning
-from radtran.core import CONTENT, Array, ImpossibleColumnError, cached_property, warn
+from radtran.core import (
+    CONTENT,
+    Array,
+    AssumptionWarning,
+    ImpossibleColumnError,
+    cached_property,
+    warn,
+)
 from radtran.numerics import Values, values_of_part
 
 _MIN_CONTENT = 1e-30  # g m-3
 _WARNING_CONTENT = 1e-3  # g m-3; less than this is not worth a warning
+_WARNING_RATE = 0.1  # mm h-1; likewise
+_MAX_SPEED_RATIO = 1.5  # published laws for one kind of snow differ by nearly as much
 NO_NUMBER_DENSITY = "Particles of one size have no N(D); moment(0) is their number concentration."
 
 
@@ -63,6 +73,7 @@ class ParticleEnsemble:
     fall_speed: FallSpeed
     particle: Particle
     values: Values  # the species' parameters, and ``air_temperature`` in K if any model needs it
+    is_speed_default: bool = False  # whether the fall speed is the default of the species' class
 
     @cached_property
     def mass_law(self) -> MassLaw | None:
@@ -119,9 +130,11 @@ class ParticleEnsemble:
         if "mixing_ratio" in values:
             return 1000 * values["mixing_ratio"] * air.dry_density
         if "rate" in values:
-            return self._solve_for_content(
-                "rate", values["rate"] * where, ParticleEnsemble.rate, air.density
-            )
+            rate = values["rate"] * where
+            content = self._solve_for_content("rate", rate, ParticleEnsemble.rate, air.density)
+            if self.is_speed_default and self.mass_law is not None:
+                self._check_default_speed(content, rate > _WARNING_RATE)
+            return content
         if "reflectivity" in values:
             linear_z = 10 ** (values["reflectivity"] / 10) * where
             return self._solve_for_content("reflectivity", linear_z, ParticleEnsemble.reflectivity)
@@ -221,6 +234,19 @@ class ParticleEnsemble:
         if self.psd.needs_temperature:
             return {**values, "air_temperature": self.values["air_temperature"]}
         return values
+
+    def _check_default_speed(self, content: Array, is_falling: np.ndarray) -> None:
+        """Warn if particles of the median size fall at quite another speed than the default."""
+        d0 = np.where(is_falling, self.spectrum(content).d0, np.nan)
+        own = estimated_speed(d0, self.particle, values_of_part(self.values, "particle"))
+        ratio = own / self.fall_speed.sea_level_speed(MonodisperseSpectrum(d0))
+        if (abs(np.log(ratio)) > math.log(_MAX_SPEED_RATIO)).any():
+            warn(
+                f"{self.label}.rate is converted to a content with the default fall speed, which "
+                f"differs by a factor of over {_MAX_SPEED_RATIO:g} from that which follows from "
+                "the particles' mass; give fall_speed=HeymsfieldWestbrook10(), or another law.",
+                AssumptionWarning,
+            )
 
     def _reflectivity_per_mass(self, diameter: Array) -> Array:
         """Return the Rayleigh reflectivity in mm⁶ per kg of particles that have their own mass.

@@ -3,12 +3,12 @@
 import copy
 import dataclasses
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 
-from microphysics.fall_speed import FallSpeed, FallSpeedTerm
+from microphysics.fall_speed import SEA_LEVEL_DENSITY, FallSpeed, FallSpeedTerm
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import (
     AreaSize,
@@ -25,6 +25,7 @@ from radtran.numerics import Values, values_of_part
 
 _DELTA_0, _C_0 = 8.0, 0.35  # the boundary layer's thickness, and the drag without viscosity
 _DEFAULT_TEMPERATURE = FREEZING - 10
+_AGGREGATE_AREA = np.array([0.1315, 1.88])  # c and d of Mitchell (1996)
 
 
 def air_viscosity(temperature: Array | float) -> Array | float:
@@ -42,6 +43,18 @@ def heymsfield_westbrook_speed(
     # The bracket is √(1 + y) − 1, in a form that keeps its precision for the smallest particles.
     reynolds_number = _DELTA_0**2 / 4 * (y / (np.sqrt(1 + y) + 1)) ** 2
     return viscosity * reynolds_number / (air_density * diameter)
+
+
+def estimated_speed(diameter: Array, particle: Particle, values: Values) -> Array:
+    """Return the speed in m s⁻¹ at sea level of particles with their own mass, for sizes in mm.
+
+    `values` holds the particle's parameters. If it has no area, that of aggregates stands in.
+    """
+    size = diameter / 1000
+    if (area := particle.area_of(size, values)) is None:
+        area = capped_area(size, *_AGGREGATE_AREA)
+    mass, viscosity = particle.mass_of(size, values), air_viscosity(_DEFAULT_TEMPERATURE)
+    return heymsfield_westbrook_speed(size, mass, area, np.array(SEA_LEVEL_DENSITY), viscosity)
 
 
 class _Species(NamedTuple):
@@ -104,6 +117,15 @@ class HeymsfieldWestbrook10(FallSpeed):
             require_kind(f"{label}.mass", self.mass, MassSize, "MassSize(0.0444, 2.1)")
         if self.area is not None:
             require_kind(f"{label}.area", self.area, AreaSize, "AreaSize(0.1315, 1.88)")
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some arguments changed, which takes the particles of the same species.
+
+        :meta private:
+        """
+        law = super().replace(**changes)
+        law.__dict__["_species"] = self.__dict__.get("_species")
+        return law
 
     def sea_level_terms(self) -> list[FallSpeedTerm]:
         """Refuse, since this law is no sum of terms.

@@ -15,7 +15,7 @@ from radtran import Measure, Parameter, Part
 from radtran.core import AIR_TEMPERATURE, Array, Quantity
 from radtran.numerics import Values, elementwise_set
 
-_SEA_LEVEL_DENSITY = 1.204  # kg m-3
+SEA_LEVEL_DENSITY = 1.204  # kg m-3
 _DENSITY_EXPONENT = Measure("1", 0, 1, "scalar")
 
 
@@ -145,7 +145,7 @@ class FallSpeed(Part, abc.ABC):
 
         :meta private:
         """
-        return (_SEA_LEVEL_DENSITY / air_density) ** float(self.density_exponent)
+        return (SEA_LEVEL_DENSITY / air_density) ** float(self.density_exponent)
 
     def mass_weighted_speed(self, spectrum: MassSpectrum, air_density: Array) -> Array:
         """Return the mass-weighted mean fall speed in m s⁻¹, for an air density in kg m⁻³.

@@ -32,6 +32,7 @@ from radtran.core import (
     Layout,
     Quantity,
     are_few,
+    cached_property,
     has_unnamed_dimension,
     is_lazy,
     report_bad_values,
@@ -70,7 +71,8 @@ class Hydrometeor(Part, abc.ABC):
         to keep its water content.
     fall_speed : FallSpeed, optional
         The law of the terminal fall speed. It can be called, as in ``species.fall_speed("2 mm")``.
-        Only `HeymsfieldWestbrook10` depends on the `particle`.
+        Only `HeymsfieldWestbrook10` depends on the `particle`. An `AssumptionWarning` tells if a
+        `rate` is converted with a default that does not suit the particle's mass.
     name : str, optional
         The name of the species in a scene, which must be one word.
     particle : Particle, optional
@@ -171,6 +173,7 @@ class Hydrometeor(Part, abc.ABC):
             ``reflectivity`` (dBZ), the median volume diameter ``d0`` (mm) and the normalised
             intercept ``n0`` (N0*, m⁻⁴), on the dimensions of the parameters and the arguments. With
             a mass–size law, D0 and N0* are in the particles' own size, and not the melted one.
+            The rate is by the species' ``fall_speed``, whose default ignores that law.
 
         Examples
         --------
@@ -452,7 +455,22 @@ class Hydrometeor(Part, abc.ABC):
             values = {**values, "air_temperature": temperature}
         max_diameter = min(float(self.max_diameter), particle.largest_diameter)
         models = self.particle_material(), self.fall_speed, particle
-        return ParticleEnsemble(label, self.psd, max_diameter, *models, values)
+        return ParticleEnsemble(
+            label, self.psd, max_diameter, *models, values, self._is_speed_default
+        )
+
+    def repr_arguments(self) -> list[str]:
+        """Return the arguments to print, with the fall speed unless it is the default.
+
+        :meta private:
+        """
+        speed = [] if self._is_speed_default else [f"fall_speed={self.fall_speed!r}"]
+        return super().repr_arguments() + speed
+
+    @cached_property
+    def _is_speed_default(self) -> bool:
+        default = type(self).fall_speed
+        return self.fall_speed is default or self.fall_speed == default
 
     def _diagnostics(self, air_density: Quantity, temperature: Quantity | None) -> BulkDiagnostics:
         arrays = self.parameters() | self.checked_size_profiles(None)

@@ -75,7 +75,10 @@ class _FrozenHydrometeor(Hydrometeor):
         if self.particle.has_own_mass:
             default = _ICE_PARTICLE_DENSITY.take(cast(Any, type(self)).density, "density")
             if not self.density.equals(default):
-                warn(f"{label}.density is not used, since {self.particle!r} has its own mass.")
+                warn(
+                    f"{label}.density is not used, and is set back to its default, since "
+                    f"{self.particle!r} has its own mass."
+                )
                 self.set_field("density", default)
 
     def repr_arguments(self) -> list[str]:

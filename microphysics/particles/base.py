@@ -1,9 +1,11 @@
 """The base class of particles, which own their mass, shape and scattering by size."""
 
 import abc
+import functools
 import math
+import pickle
 from collections.abc import Hashable, Mapping
-from types import MappingProxyType
+from types import FunctionType, MappingProxyType
 from typing import Any, ClassVar, Self, cast
 
 import numpy as np
@@ -14,11 +16,13 @@ from microphysics.particles.default_phase import default_phase_series
 from microphysics.particles.mass_size import AreaSize, MassSize, capped_area, capped_mass
 from microphysics.particles.materials import Material
 from microphysics.particles.scattering import CrossSections, ParticleSample, RadarCrossSections
-from radtran import Part
+from radtran import InputError, Part
 from radtran.core import Array, cached_property, fields_of, require_kind
 from radtran.numerics import Values
 
 _MAX_FIXED_COPIES = 256
+# Far above the extinction efficiency of ice or water, at size parameters from 0.1 to 1.
+_MAX_EFFICIENCY = 100
 
 
 class Particle(Part, abc.ABC):
@@ -30,7 +34,9 @@ class Particle(Part, abc.ABC):
     A subclass implements `cross_sections`, and may override `phase_series`. If its attribute or
     field ``mass`` is a `MassSize`, the particles are of ice and have that mass; otherwise they have
     the density of the species. An ``area``, which is an `AreaSize`, serves their fall speed. Any
-    `Parameter` of the class may be swept, and holds one value whenever a method is called.
+    `Parameter` of the class may be swept, and holds one value whenever a method is called. So does
+    any field that is a DataArray, so keep a table of your own in NumPy arrays. Like any `Part`, a
+    particle declares its arguments as annotated attributes, and needs no ``__init__``.
 
     See Also
     --------
@@ -72,6 +78,14 @@ class Particle(Part, abc.ABC):
     """The widest step in the size parameter π D / λ that one panel of the integral over size spans.
 
     The default just resolves the resonances of a sphere.
+
+    :meta private:
+    """
+
+    is_homogeneous: ClassVar[bool] = False
+    """Whether the particle fills the volume π D³ / 6 with the mixture of its species' mixing rule.
+
+    In the Rayleigh reflectivity, any other particle that has its own mass counts as solid ice.
 
     :meta private:
     """
@@ -121,7 +135,22 @@ class Particle(Part, abc.ABC):
             The coefficients α₁, α₂ and β₁ of the expansion in generalised spherical functions, as
             (..., order, 3), normalised so that α₁ is 1 at order 0.
         """
-        return default_phase_series(self.cross_sections(sample).asymmetry, orders)
+        return default_phase_series(self.checked_cross_sections(sample).asymmetry, orders)
+
+    def checked_cross_sections(self, sample: ParticleSample) -> CrossSections:
+        """Return the `cross_sections` in the shape of the sample, unless they are impossible.
+
+        :meta private:
+        """
+        label, result = f"{type(self).__name__}.cross_sections", self.cross_sections(sample)
+        if not _are_cross_sections(result, sample.shape):
+            raise InputError(
+                f"{label} must return CrossSections({', '.join(CrossSections._fields)}), as real "
+                f"numbers without units that broadcast to the sample's shape, {sample.shape}."
+            )
+        sections = CrossSections(*(np.broadcast_to(array, sample.shape) for array in result))
+        _refuse_impossible(label, sections, sample)
+        return sections
 
     @property
     def is_oriented(self) -> bool:
@@ -138,7 +167,7 @@ class Particle(Part, abc.ABC):
 
         :meta private:
         """
-        absorption, scattering, _, backscatter = self.cross_sections(sample)
+        absorption, scattering, _, backscatter = self.checked_cross_sections(sample)
         extinction, zero = absorption + scattering, np.zeros(())
         return RadarCrossSections(
             extinction, extinction, zero, backscatter, backscatter, backscatter, zero
@@ -264,6 +293,37 @@ class Particle(Part, abc.ABC):
         return {}
 
 
+def _are_cross_sections(result: object, shape: tuple[int, ...]) -> bool:
+    """Return whether a result is four plain, real arrays that broadcast to a shape."""
+    if not isinstance(result, tuple | list) or len(result) != len(CrossSections._fields):
+        return False
+    return all(
+        not hasattr(array, "units")
+        and np.asarray(array).dtype.kind in "fiu"
+        and np.ndim(array) <= len(shape)
+        and all(n in (1, m) for n, m in zip(np.shape(array)[::-1], shape[::-1], strict=False))
+        for array in result
+    )
+
+
+def _refuse_impossible(label: str, sections: CrossSections, sample: ParticleSample) -> None:
+    size_parameter = sample.wavenumber * sample.diameter / 2
+    is_bounded = (size_parameter > 0.1) & (size_parameter < 1)
+    limit = np.where(is_bounded, _MAX_EFFICIENCY * math.pi / 4 * sample.diameter**2, np.inf)
+    for name, array in sections._asdict().items():
+        is_valid = abs(array) <= 1 if name == "asymmetry" else (array >= 0) & (array < limit)
+        if not is_valid.all():
+            value, diameter, temperature = (
+                np.broadcast_to(values, sample.shape)[~is_valid][0]
+                for values in (array, sample.diameter, sample.temperature)
+            )
+            unit = "" if name == "asymmetry" else " for an area in m2"
+            raise InputError(
+                f"{label} gives {name}={value:g} at {1000 * diameter:.3g} mm, "
+                f"{sample.frequency:g} GHz and {temperature:g} K, which is impossible{unit}."
+            )
+
+
 def _law_of_block(law: Part, name: str, values: Values) -> tuple[Array, Array]:
     """Return a law's coefficient and exponent, from `values` unless it is a class attribute."""
     coefficient, exponent = (
@@ -285,14 +345,29 @@ def _replace_nested(part: Any, values: Mapping[str, float]) -> Any:
 
 
 def _as_hashable(value: Any) -> Hashable:
+    """Return a key that two values share only if they are alike, whatever their type."""
     if isinstance(value, Part):
-        return cast(Hashable, type(value)), _as_hashable(fields_of(value))
-    if isinstance(value, xr.Dataset):
-        return _as_hashable(dict(value.variables))
-    if isinstance(value, Mapping):
+        return cast(Hashable, type(value)), _as_hashable(_state_of(value))
+    if isinstance(value, xr.DataArray) and not value.ndim:
+        return value.item(), value.attrs.get("units")
+    if isinstance(value, Mapping) and not isinstance(value, xr.Dataset):
         return _as_hashable(list(value.items()))
     if isinstance(value, tuple | list):
         return tuple(map(_as_hashable, value))
-    if hasattr(value, "__array__"):
-        return np.shape(value), np.asarray(value).tobytes()
-    return value if isinstance(value, Hashable) else repr(value)
+    if value is None or isinstance(value, str | int | float | type | FunctionType):
+        return value
+    try:
+        return cast(Hashable, type(value)), pickle.dumps(value)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return object()  # equal to no other, so the tables are not shared
+
+
+def _state_of(part: Any) -> dict[str, Any]:
+    """Return a part's fields, and any other attributes that an ``__init__`` of its own has set."""
+    cls = type(part)
+    attributes = {} if cls.__dataclass_params__.init else vars(part).copy()
+    return fields_of(part) | {
+        name: value
+        for name, value in attributes.items()
+        if not isinstance(getattr(cls, name, None), functools.cached_property)
+    }

@@ -9,10 +9,12 @@ import xarray as xr
 from microphysics.measures import DIAMETER
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran import Measure, Parameter, Part
-from radtran.core import Array, Quantity
+from radtran.core import Array, Quantity, warn
 from radtran.numerics import elementwise
 
 _SI_HINT = "It is a plain number, for a diameter in m and {}."
+# The lightest published laws, of dendrites and their aggregates, give some 10 kg m-3 at 1 mm.
+_MIN_DENSITY_AT_1_MM = 4.0  # kg m-3
 
 
 class ShapeParameter(Parameter):
@@ -39,6 +41,12 @@ class MassSize(Part):
     exponent : float or array_like
         The exponent b, from 1.2 to 3.5. Either argument may be swept, or vary by column and layer.
 
+    Warns
+    -----
+    InputWarning
+        If the particles are far lighter than any snow, as by many laws in g and cm. Those with an
+        exponent of 2 or less cannot be told from light snow.
+
     Examples
     --------
     >>> import rainscene as rs
@@ -50,6 +58,16 @@ class MassSize(Part):
         Measure("1", 1e-6, 1e5, hint=_SI_HINT.format("a mass in kg"))
     )
     exponent: Parameter = ShapeParameter(Measure("1", 1.2, 3.5))
+
+    def __post_init__(self) -> None:
+        if self.coefficient.ndim or self.exponent.ndim:  # each value is checked when it is used
+            return
+        a, b = float(self.coefficient), float(self.exponent)
+        if a * 1e-3**b < _MIN_DENSITY_AT_1_MM * sphere_volume(np.array(1e-3)):
+            warn(
+                f"{self!r} is far lighter than any snow, for a mass in kg and a diameter in m. If "
+                f"the law is in g and cm, give the coefficient {a * 100**b / 1000:.3g}."
+            )
 
     def __call__(self, diameter: Quantity) -> xr.DataArray:
         """Compute the mass of single particles.

@@ -1,6 +1,7 @@
 """The homogeneous sphere, which is the particle of a species that names no other."""
 
 import dataclasses
+from typing import ClassVar
 
 import numpy as np
 
@@ -36,6 +37,12 @@ class Sphere(Particle):
     mass: MassSize | None = None
     _: dataclasses.KW_ONLY
     area: AreaSize | None = None
+
+    is_homogeneous: ClassVar[bool] = True
+    """A sphere is of one mixture throughout.
+
+    :meta private:
+    """
 
     def cross_sections(self, sample: ParticleSample) -> CrossSections:
         """Compute the cross-sections by Mie theory.

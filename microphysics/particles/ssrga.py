@@ -59,7 +59,8 @@ class SSRGA(SelfSimilarFlake):
         direction, so the flakes have no differential reflectivity or extinction.
     area : AreaSize, optional
         The area–size law, which matters only for a fall speed that is computed from it. With the
-        default `mass`, it defaults to that of the habit "aggregate". Other masses have no default.
+        default `mass`, it defaults to that of the habit "aggregate". Other masses have no default,
+        but ``replace(mass=...)`` keeps the present area.
 
     See Also
     --------

@@ -209,6 +209,9 @@ def test_a_cell_does_not_depend_on_how_many_are_integrated_with_it():
 def test_a_particle_may_be_missing_where_its_species_is_absent(particle):
     atmosphere = tropical_atmosphere([6000, 7000, 8000])
     gappy = particle(array_along("layer", [0.05, np.nan]))
-    expected = Snow(rate=[1, 0] * u("mm/h"), particle=particle(0.05)).content_in(atmosphere)
+    snow = Snow(
+        rate=[1, 0] * u("mm/h"), particle=particle(0.05), fall_speed=HeymsfieldWestbrook10()
+    )
+    expected = snow.content_in(atmosphere)
     for amount in {"rate": [1, 0] * u("mm/h")}, {"rate": "1 mm/h", "top": "7 km"}:
-        assert_allclose(Snow(**amount, particle=gappy).content_in(atmosphere), expected)
+        assert_allclose(snow.replace(**amount, particle=gappy).content_in(atmosphere), expected)

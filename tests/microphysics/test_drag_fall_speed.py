@@ -21,7 +21,7 @@ from microphysics import (
     Snow,
     Sphere,
 )
-from radtran import InputError, ModelRangeWarning, Scene
+from radtran import AssumptionWarning, InputError, ModelRangeWarning, Scene
 from radtran import units as u
 from surfaces import Ocean
 from tests.microphysics.spectra import LIMITS, SENSOR
@@ -138,3 +138,24 @@ def test_a_missing_density_gives_no_speed_even_where_the_species_is_absent():
     content, density = array_along("x", [0, 1], "g m-3"), array_along("x", [np.nan, 400], "kg m-3")
     speed = Graupel(content, density=density, fall_speed=DRAG).fall_speed("2 mm")
     assert speed.isnull().values.tolist() == [True, False]
+
+
+def test_a_changed_law_keeps_the_particles_of_its_species():
+    snow = Snow("1 g/m^3", particle=Sphere(AGGREGATES["mass"]), fall_speed=DRAG)
+    assert snow.fall_speed.replace(area=AGGREGATES["area"])("2 mm") == AGGREGATE_LAW("2 mm")
+
+
+def test_a_species_prints_its_fall_speed_unless_that_is_the_default():
+    snow = Snow("1 g/m^3", fall_speed=DRAG)
+    assert "fall_speed=HeymsfieldWestbrook10()" in repr(snow)
+    assert "fall_speed" not in repr(snow.replace(fall_speed=Snow.fall_speed.replace()))
+
+
+@pytest.mark.parametrize("particle", [RimedAggregate([0, 0.1]), SSRGA(MassSize(22.2, 2.85))])
+def test_a_rate_warns_of_a_default_speed_that_does_not_suit_the_particles(particle):
+    snow = Snow(rate=array_along("x", [0, 1], "mm h-1"), particle=particle)
+    with pytest.warns(AssumptionWarning, match="default fall speed"):
+        snow.bulk()
+    snow.replace(particle=SSRGA()).bulk()
+    snow.replace(fall_speed=Graupel.fall_speed).bulk()
+    snow.replace(content="0.1 g/m^3").bulk()

@@ -10,24 +10,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from microphysics.mass_spectrum import (
-    BinnedSpectrum,
-    GammaSpectrum,
-    GammaSumSpectrum,
-    MassSpectrum,
-    MonodisperseSpectrum,
-    untruncated,
-)
+from microphysics.mass_spectrum import MassSpectrum
 from microphysics.particles.base import Particle
-from microphysics.particles.mass_size import AreaSize, MassSize, sphere_volume
+from microphysics.particles.mass_size import AreaSize, MassSize
 from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.particles.tabulated.files import read_habit
 from microphysics.particles.tabulated.interpolation import HabitTable
 from microphysics.particles.tabulated.rows import MEASURES, Rows, checked_rows
-from microphysics.permittivity.mixing import ICE_DENSITY
-from radtran import InputError, ModelRangeWarning
+from microphysics.particles.tabulated.validity import TableRange, describe_span
+from radtran import InputError
 from radtran.core import (
-    FREEZING,
     Array,
     AssumptionWarning,
     Quantity,
@@ -42,11 +34,6 @@ from radtran.core import (
 from radtran.numerics import Values
 
 _AXES = "frequency", "size", "temperature"
-_NOTABLE_SHARE = 0.1  # of the mass or of the reflectivity
-_FREQUENCY_REACH = 0.1  # the fraction by which a frequency may be extrapolated, on request
-# What still counts as within the table.
-_FREQUENCY_MARGIN, _SIZE_MARGIN = 0.002, 0.002  # fractions
-_TEMPERATURE_MARGIN = 0.5  # K
 
 
 class TabulatedHabit(Particle):
@@ -257,7 +244,7 @@ class TabulatedHabit(Particle):
 
         :meta private:
         """
-        self._refuse_frequencies_beyond(np.array([sample.frequency]))
+        self._range.refuse_frequencies_beyond(np.array([sample.frequency]))
         diameter = 1000 * sample.diameter
         return self._table.cross_sections(diameter, sample.frequency, sample.temperature)
 
@@ -289,13 +276,13 @@ class TabulatedHabit(Particle):
 
         :meta private:
         """
-        self._refuse_frequencies_beyond(frequency)
+        self._range.refuse_frequencies_beyond(frequency)
         if not is_present.any():
             return
         if "temperature" not in self.extrapolate:
-            self._check_temperatures(label, temperature[is_present], frequency)
+            self._range.check_temperatures(label, temperature[is_present], frequency)
         if "size" not in self.extrapolate:
-            self._check_sizes(label, spectrum, is_present, frequency)
+            self._range.check_sizes(label, spectrum, is_present, frequency)
 
     @cached_property
     def table_key(self) -> Hashable:
@@ -319,95 +306,14 @@ class TabulatedHabit(Particle):
         :meta private:
         """
         axes = self.diameter, self.frequency, self.temperature
-        ranges = ", ".join(_span(axis.values.min(), axis.values.max(), axis.units) for axis in axes)
+        ranges = ", ".join(
+            describe_span(axis.values.min(), axis.values.max(), axis.units) for axis in axes
+        )
         title = f"{self.name}: " if self.name else ""
         kind = "an ensemble of " if self._table.is_ensemble else ""
         options = {"extrapolate": self.extrapolate, "area": self.area}
         return [f"<{title}{kind}{ranges}>", *(f"{k}={v!r}" for k, v in options.items() if v)]
 
-    def _refuse_frequencies_beyond(self, frequency: Array) -> None:
-        low, high = self._table.frequencies[[0, -1]]
-        excess = np.maximum(1 - frequency / low, frequency / high - 1)
-        allowed = _FREQUENCY_REACH if "frequency" in self.extrapolate else _FREQUENCY_MARGIN
-        if excess.max() > allowed:
-            remedy = "leave out that channel, or choose another particle"
-            if excess.max() <= _FREQUENCY_REACH:
-                remedy += ", or accept scaling by the size parameter with extrapolate='frequency'"
-            raise InputError(
-                f"{frequency[excess.argmax()]:g} GHz is beyond the table of {self!r}; {remedy}."
-            )
-
-    def _check_temperatures(self, label: str, temperature: Array, frequency: Array) -> None:
-        low, high = self._table.temperature_range(frequency)
-        coldest, warmest = temperature.min(), min(temperature.max(), FREEZING)
-        if (
-            coldest < min(low, FREEZING) - _TEMPERATURE_MARGIN
-            or warmest > high + _TEMPERATURE_MARGIN
-        ):
-            warn(
-                f"{label} lies in air beyond the {_span(low, high, 'K')} of {self!r}, where the "
-                "cross-sections are scaled by the permittivity of ice; to accept that, give the "
-                "habit extrapolate='temperature'.",
-                ModelRangeWarning,
-            )
-
-    def _check_sizes(
-        self, label: str, spectrum: MassSpectrum, is_present: np.ndarray, frequency: Array
-    ) -> None:
-        low, high = self._table.size_range(frequency)
-        if not isinstance(spectrum, BinnedSpectrum):
-            spectrum, is_present = _extreme_sizes(spectrum, is_present), np.array(True)
-        if getattr(spectrum, "max_diameter", 0) >= self.largest_diameter:  # the table cut it
-            spectrum = untruncated(spectrum)
-        # The mass has the larger share among the small, and the reflectivity among the large.
-        shares = {
-            f"its mass below {low:.3g} mm, where the scattering is continued to Rayleigh's laws": (
-                _share_of_mass_below(self._table, spectrum, low * (1 - _SIZE_MARGIN))
-            ),
-            f"its Rayleigh reflectivity above {high:.3g} mm, which is likely underestimated": (
-                _share_of_reflectivity_above(self._table, spectrum, high * (1 + _SIZE_MARGIN))
-            ),
-        }
-        for words, share in shares.items():
-            if (is_present & (share > _NOTABLE_SHARE)).any():
-                warn(
-                    f"{label} leaves the sizes of {self!r}: it has over {_NOTABLE_SHARE:.0%} of "
-                    f"{words}; to accept that, give the habit extrapolate='size'.",
-                    ModelRangeWarning,
-                )
-
-
-def _extreme_sizes(
-    spectrum: GammaSpectrum | GammaSumSpectrum | MonodisperseSpectrum, is_present: np.ndarray
-) -> MassSpectrum:
-    """Return the spectra (2, column) of the smallest and largest particles, or NaN for none."""
-
-    def extremes(size: Array) -> Array:
-        size = np.where(is_present, size, np.nan)
-        return np.array([np.fmin.reduce(size), np.fmax.reduce(size)])
-
-    if isinstance(spectrum, GammaSumSpectrum):
-        return spectrum._replace(scale=extremes(spectrum.scale))
-    return spectrum._replace(d0=extremes(spectrum.d0))
-
-
-def _share_of_mass_below(table: HabitTable, spectrum: MassSpectrum, size: float) -> Array:
-    """Estimate it from the fitted power law, which solid ice caps at small sizes."""
-    coefficient, exponent = table.power_law
-    density_at_1_mm = coefficient * 1e-3**exponent / sphere_volume(np.array(1e-3))
-    total, above = (
-        density_at_1_mm * spectrum.mass_weighted_mean(exponent - 3, 0, limit) for limit in (0, size)
-    )
-    below = np.minimum(total - above, ICE_DENSITY * (1 - spectrum.mass_weighted_mean(0, 0, size)))
-    return below / np.maximum(below + np.maximum(above, 0), 1e-300)
-
-
-def _share_of_reflectivity_above(table: HabitTable, spectrum: MassSpectrum, size: float) -> Array:
-    """Estimate it from the square of the fitted power law of mass."""
-    exponent = 2 * table.power_law[1] - 3
-    total, above = (spectrum.mass_weighted_mean(exponent, 0, limit) for limit in (0, size))
-    return above / np.maximum(total, 1e-300)
-
-
-def _span(low: float, high: float, unit: str) -> str:
-    return f"{low:.5g} {unit}" if low == high else f"{low:.5g} to {high:.5g} {unit}"
+    @property
+    def _range(self) -> TableRange:
+        return TableRange(self._table, repr(self), self.extrapolate)
