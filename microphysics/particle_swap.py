@@ -77,15 +77,19 @@ def swap_particle(species: _Species, particle: Particle, *, keep_sizes: bool = F
 
 
 def describe_swap(old: Hydrometeor, new: Hydrometeor) -> str:
-    """Return a sentence for a scene's notes, which says what `swap_particle` has kept."""
-    sentence = f"The particles of {old.name.replace('_', ' ')} are as stated"
-    if "polarization_ratio" in old.parameters().keys() - new.parameters().keys():
-        sentence += ", are oriented in place of its polarisation ratio"
+    """Return a line for a scene's notes, on what `swap_particle` has changed and kept."""
     if new.psd is not old.psd:
-        return f"{sentence}, and are sized to keep its amount and their mean mass."
-    if old.psd.fixes_content:
-        return f"{sentence}, and keep its N(D), from which its amount follows."
-    return f"{sentence}, and keep its amount and the parameters of its size distribution."
+        kept = "They are sized to keep its amount and their mean mass."
+    elif old.psd.fixes_content:
+        kept = "They keep its N(D), from which its amount follows."
+    else:
+        kept = "They keep its amount and the parameters of its size distribution."
+    sentences = [f"The particles of {old.name.replace('_', ' ')} are set to {new.particle}.", kept]
+    if "polarization_ratio" in old.parameters().keys() - new.parameters().keys():
+        sentences.append("They are oriented in place of its polarisation ratio.")
+    if new.max_diameter != old.max_diameter:
+        sentences.append(f"Its largest diameter is raised to {_MAX_FLAKE_DIAMETER}.")
+    return " ".join(sentences)
 
 
 def _size_of_equal_mass(old: Hydrometeor, new: Hydrometeor) -> xr.DataArray:

@@ -93,9 +93,9 @@ def goddard_4ice_snow(fields: ModelFields) -> OwnIce:
     snow, graupel, hail, celsius = _frozen_contents_and_celsius(fields)
     d0, density = _snow_sizes(snow.values, graupel.values, hail.values, celsius)
     rounded = 100 * 2 ** (np.round(2 * np.log2(density / 100)) / 2)
-    d0 = snow.copy(data=(d0 * np.cbrt(density / rounded)).clip(0.01)).assign_attrs(units="mm")
-    particle = flakes_of_density(snow.copy(data=rounded))
-    return {"snow": {"psd": Exponential(d0=d0), "particle": particle}}
+    d0 = (d0 * np.cbrt(density / rounded)).clip(0.01)
+    psd = Exponential(d0=snow.copy(data=d0).assign_attrs(units="mm"))
+    return {"snow": {"psd": psd, "particle": flakes_of_density(snow.copy(data=rounded))}}
 
 
 def _frozen_contents_and_celsius(

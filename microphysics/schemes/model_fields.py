@@ -106,7 +106,7 @@ def with_column_density(
 
     A species has one density in a column, so it takes the mean by mass. D0, in mm, is rescaled so
     that the particles keep their number and their masses, which govern scattering. The mean is
-    rounded to 50 or a multiple of 100 kg m⁻³, since each density needs Mie tables of its own.
+    rounded to 50 or a multiple of 100 kg m⁻³, since each density needs its own tables.
     """
     mean = (content * density).sum("layer") / content.sum("layer").clip(1e-30)
     column_density = (mean / 100).round().clip(0.5, 9) * 100

@@ -1,12 +1,13 @@
 """The user's particles, size distributions and models, put in place of those of a scene."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from microphysics import Hail, Hydrometeor, Particle, PermittivityModel, SizeDistribution
 from microphysics.particle_swap import describe_swap, swap_particle
 from radtran import InputError, Scene
-from radtran.core import Quantity, require_choice, require_kind, require_optional, warn
+from radtran.core import Quantity, describe, require_choice, require_kind, require_optional, warn
 from retrievals.common import SPECIES_CLASSES
 
 PolarizationRatio = Quantity | Mapping[str, Quantity]
@@ -89,12 +90,14 @@ def with_water_permittivity(scene: Scene, model: PermittivityModel | None) -> Sc
 
 
 def _with_argument(scene: Scene, argument: str, values: Mapping[str, Any], words: str) -> Scene:
-    """Set one argument of some species, and note that."""
-    if not values:
-        return scene
-    changed = {name: scene[name].replace(**{argument: value}) for name, value in values.items()}
-    names = ", ".join(values).replace("_", " ")
-    return _with_note(scene.replace(**changed), f"The {words} is as stated for: {names}.")
+    """Set one argument of some species, and note each value."""
+    names_by_value = defaultdict(list)
+    for name, value in values.items():
+        scene = scene.replace(**{name: scene[name].replace(**{argument: value})})
+        names_by_value[describe(getattr(scene[name], argument))].append(name.replace("_", " "))
+    for value, names in names_by_value.items():
+        scene = _with_note(scene, f"The {words} of {' and '.join(names)} is set to {value}.")
+    return scene
 
 
 def _with_note(scene: Scene, note: str) -> Scene:

@@ -35,6 +35,17 @@ def test_two_moment_snow_keeps_its_predicted_number_from_a_model_or_its_saved_sc
     assert open_scene(tmp_path / "scene.nc", particles=FLAKES) == scene
 
 
+def test_the_notes_name_each_choice_and_the_raised_limit_of_size(saved):
+    choices = {"psd": {"wet": Field07()}, "water_permittivity": Turner16()}
+    scene = open_scene(saved, particles={"wet": SSRGA()}, polarization_ratio=1.25, **choices)
+    particles, sizes, ratio, water = scene.atmosphere.notes[-4:]
+    assert "wet are set to SSRGA(" in particles
+    assert "raised to 60 mm" in particles
+    assert "wet is set to Field07(" in sizes
+    assert ratio.endswith("is set to 1.25.")
+    assert "is set to Turner16(" in water
+
+
 def test_sizes_without_a_density_are_those_of_the_stated_particles():
     profiles = read_wrf_profiles(wrf_dataset(10), None, SceneAssumptions()).profiles
     for assumptions in ({"particles": FLAKES}, {"species": {"snow": {"particle": SSRGA()}}}):
