@@ -313,7 +313,7 @@ class Hydrometeor(Part, abc.ABC):
         elevation : quantity, optional
             The angle of the beam above the horizontal, from −90° to 90°.
         k_squared : float, optional
-            The dielectric factor |K|² for which the reflectivity is defined.
+            The dielectric factor ``|K|²`` for which the reflectivity is defined.
 
         Returns
         -------

@@ -25,7 +25,7 @@ _COEFFICIENTS = {
 
 
 class Turner16(PermittivityModel):
-    r"""The permittivity of liquid water by Turner, Kneifel and Cadeddu (2016), or TKC.
+    r"""The permittivity of liquid water by Turner et al. (2016), also called TKC.
 
     This double Debye model was fitted to laboratory data and to ground-based radiometers under
     supercooled cloud. At 150 GHz and −20 °C it absorbs a quarter less than `Liebe91`.
