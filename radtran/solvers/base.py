@@ -81,7 +81,8 @@ class Solver(Part, abc.ABC):
     The scene calls the solver for each frequency, incidence angle and block of columns, and
     converts the radiances to brightness temperatures. Blocks may run on several threads at once,
     so a solver must keep no state between calls. If particles are oriented, it is called twice,
-    with the coefficients that V and that H meet along the line of sight.
+    with the coefficients that V and that H meet along the line of sight. That is a poor
+    approximation for spheroids that scatter, which therefore give a `ModelRangeWarning`.
 
     See Also
     --------

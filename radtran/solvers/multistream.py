@@ -15,7 +15,8 @@ import numpy as np
 
 from radtran.core.arrays import Array
 from radtran.core.checks import require_choice
-from radtran.core.exceptions import InputError
+from radtran.core.exceptions import InputError, ModelRangeWarning
+from radtran.core.user_warnings import warn
 from radtran.engine.jit import kernel
 from radtran.orientation import OrientationTerms, directional_basis
 from radtran.phase import wigner_d
@@ -32,6 +33,7 @@ from radtran.solvers.small_matrices import matmul, matvec, shifted_inverse
 
 _MAX_STREAMS = 32
 _MIN_SCATTERING_DEPTH = 1e-7  # weaker scattering changes Tb by under 1e-4 K, and is neglected
+_ROUNDING = 1e-6  # K, by which a radiance of zero may come out negative
 
 
 class Multistream(Solver):
@@ -108,7 +110,7 @@ class Multistream(Solver):
         if terms.directional is not None:
             basis = np.moveaxis(directional_basis(cosines), (1, 2), (3, 4))
             oriented = oriented_cells(medium, terms, _interleave_polarizations(basis))
-        return _solve(
+        radiances = _solve(
             medium.absorption * medium.thickness,
             medium.scattering * medium.thickness,
             np.ascontiguousarray(medium.phase),
@@ -122,6 +124,21 @@ class Multistream(Solver):
             looking == "down",
             oriented,
         )
+        return self._checked(radiances, medium)
+
+    def _checked(self, radiances: Array, medium: Medium) -> Array:
+        """Return the radiances, with NaN and a warning where a truncated series has ruined them."""
+        has_failed = ~(radiances >= -_ROUNDING)
+        if not has_failed.any():
+            return radiances
+        inputs = medium.optical_depth.sum(axis=0) + medium.surface_planck_radiance
+        if (has_failed & np.isfinite(inputs)).any():
+            warn(
+                f"{self.streams} streams cannot resolve the phase matrix of some columns, whose "
+                "radiances came out negative or undefined and are NaN; raise Multistream.streams.",
+                ModelRangeWarning,
+            )
+        return np.where(has_failed, np.nan, radiances)
 
 
 def _interleave_polarizations(values: Array) -> Array:

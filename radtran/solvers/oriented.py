@@ -3,7 +3,7 @@
 With Barlakas's scaling, V and H each have a medium of their own, and are solved apart. The
 directional terms go to every stream of the multi-stream solver, and to the line of sight of the
 Eddington solver. Any other solver gets a medium for V and one for H, which have in all directions
-the coefficients of the line of sight.
+the coefficients of the line of sight, with a warning if the oriented particles scatter.
 """
 
 from collections.abc import Iterable
@@ -12,6 +12,9 @@ from typing import TypeGuard, TypeVar
 import numpy as np
 
 from radtran.core.arrays import Array
+from radtran.core.exceptions import ModelRangeWarning
+from radtran.core.user_warnings import warn
+from radtran.optics import SCATTERING
 from radtran.orientation import OrientationTerms, scaling_taper
 from radtran.solvers.base import Medium, Solver, correct_for_reflected_path
 from radtran.solvers.eddington.solver import (
@@ -37,6 +40,7 @@ def oriented_radiances(
             for path in path_media(medium, terms, cosine)
         )
     if not _solves_as(solver, Multistream):
+        _warn_of_oriented_scattering(solver, terms)
         media = _line_of_sight_media(medium, terms, cosine)
         return own_polarizations(solver.radiances(m, cosine, looking) for m in media)
     if terms.scaled is None:
@@ -60,6 +64,7 @@ def oriented_slant_radiances(
         return own_polarizations(upwelling_radiances(*pair, cosine, solver.delta) for pair in paths)
     media = _line_of_sight_media(*direct, cosine)
     if not _solves_as(solver, Multistream):
+        _warn_of_oriented_scattering(solver, terms)
         pairs = zip(media, _line_of_sight_media(*reflected, cosine), strict=True)
         return own_polarizations(solver.slant_radiances(*pair, cosine) for pair in pairs)
     sky, direct_sky = (
@@ -83,6 +88,16 @@ def path_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[P
 def own_polarizations(solutions: Iterable[Array]) -> Array:
     """Join V of the first solution (V or H, ...) with H of the second."""
     return np.stack([solution[n] for n, solution in enumerate(solutions)])
+
+
+def _warn_of_oriented_scattering(solver: Solver, terms: OrientationTerms) -> None:
+    if terms.directional is not None and terms.directional[SCATTERING].any():
+        warn(
+            f"{type(solver).__name__} is given the oriented particles' coefficients along the line "
+            "of sight as if they held in every direction. Where they scatter strongly, Tb and "
+            "V − H can be wrong by 10 K or more; compare with solver='multistream'.",
+            ModelRangeWarning,
+        )
 
 
 def _line_of_sight_media(medium: Medium, terms: OrientationTerms, cosine: Array) -> list[Medium]:

@@ -19,6 +19,7 @@ RADIOMETER = TMI().select("37V", "37H")
 
 @pytest.mark.parametrize("solver", ["eddington", Multistream(3), OwnSolver()], ids=repr)
 @pytest.mark.parametrize("kept", [slice(1), slice(1, 3), slice(3)])
+@pytest.mark.filterwarnings("ignore:OwnSolver is given")
 def test_a_uniform_scene_gives_the_column_result(solver, kept):
     species = [
         Snow("2 g/m^3", bottom="5 km", top="8 km", polarization_ratio=1.4),

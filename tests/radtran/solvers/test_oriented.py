@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from microphysics import Rain, Snow
-from radtran import Atmosphere, Eddington, Multistream, Scene, Solver
+from radtran import Atmosphere, Eddington, ModelRangeWarning, Multistream, Scene, Solver
 from surfaces import Ocean, Specular
 from tests.oriented_particles import Flakes, flake_absorption, flake_phase_matrix
 from tests.radtran.test_laws import transparent_slab
@@ -111,6 +111,14 @@ def test_delta_m_is_stable_in_a_deep_layer_with_a_sharp_peak(streams, tolerance)
     assert_allclose(tb, expected["down"][:, 10:], rtol=0, atol=tolerance)
 
 
+def test_too_few_streams_for_a_sharp_peak_give_nan_with_a_warning():
+    scene = flake_layer(1.0, 0.999, 0.75, 40.0)
+    with pytest.warns(ModelRangeWarning, match="2 streams cannot resolve"):
+        tb = tb_at(scene, [1, 0.6, 0.2], "up", Multistream(2))
+    assert np.isnan(tb).any()
+    assert (tb[np.isfinite(tb)] > 0).all()
+
+
 @pytest.mark.parametrize("depth", [0.5, 3.0, 30.0])
 def test_eddington_keeps_most_of_the_polarization_difference_at_any_depth(depth):
     """Solving V and H apart, as a user's solver does, loses it in a deep layer."""
@@ -126,7 +134,9 @@ def test_a_users_solver_gets_the_moments_of_the_phase_matrix_along_its_line_of_s
             return np.ones((2, 1))
 
     media = []
-    tb_at(flake_layer(2.0, 0.5, 0.5, 4.0), [0.6], solver=Moments())
+    with pytest.warns(ModelRangeWarning, match="Moments is given .* V − H can be wrong") as caught:
+        tb_at(flake_layer(2.0, 0.5, 0.5, 4.0), [0.6], solver=Moments())
+    assert len(caught) == 1
     nodes, weights = np.polynomial.legendre.leggauss(32)
     z = flake_phase_matrix(np.r_[nodes, 0.6], 0.5, 4.0).sum(axis=2)[..., :-1] * weights
     z /= (z[:, :-1].sum(axis=(0, 2)) @ weights) / 4
@@ -135,6 +145,7 @@ def test_a_users_solver_gets_the_moments_of_the_phase_matrix_along_its_line_of_s
 
 
 @every_solver
+@pytest.mark.filterwarnings("error")
 def test_dichroic_absorption_has_its_closed_form(solver):
     cosine = np.array([1, 0.6, 0.2])
     scene = Scene(transparent_slab(250), Specular(0.6, "300 K"), [Flakes("0.4/km")])
@@ -217,6 +228,7 @@ class ScaledSnow(GraySpecies):
 
 @every_solver
 @looking_down_and_up
+@pytest.mark.filterwarnings("error")
 def test_the_scaling_is_two_plain_solutions_with_less_and_more_snow(solver, looking):
     def tb(snow, cosine):
         air = Atmosphere(**atmosphere_arguments([0, 2000, 4000], 265))
