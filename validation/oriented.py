@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from instruments import GMI
-from microphysics import Exponential, Hydrometeor, Rain, Snow, Spheroid
+from microphysics import SSRGA, CloudWater, Exponential, Field07, Hydrometeor, Rain, Snow, Spheroid
 from radtran import Atmosphere, Eddington, Multistream, Scene
 from surfaces import Ocean
 from validation.support.check import Check
@@ -105,17 +105,40 @@ def _arch_checks() -> Iterator[Check]:
     for center, median in zip(centers, medians, strict=True):
         yield Check(f"Habana: median V − H at 166 GHz, where V is {center:g} ± 15 K", median, "K")
 
-    content = xr.DataArray(np.geomspace(0.01, 2, 40), dims="content", attrs={"units": "g m-3"})
-    for name, options, solver in (
-        ("spheres", {}, "multistream"),
-        ("aligned spheroids", {"particle": Spheroid(0.6, "0 deg")}, "multistream"),
-        ("spheroids canted by 25°", {"particle": Spheroid(0.6, "25 deg")}, "multistream"),
-        ("spheres scaled by 1.4", {"polarization_ratio": 1.4}, "multistream"),
-        ("spheres scaled by 1.4, Eddington", {"polarization_ratio": 1.4}, "eddington"),
-    ):
-        snow = _soft_ice(content, bottom="6 km", top="12 km", **options)
-        scene = Scene(Atmosphere.standard("tropical"), Ocean("300 K"), [snow])
-        tb = scene.brightness_temperature(GMI().select("166V", "166H"), solver=solver)
-        v, h = tb.transpose("channel", "content").values[:, ::-1]
+    for name, (v, h) in _anvils():
         for center, simulated in zip(centers, np.interp(centers, v, v - h, np.nan), strict=True):
-            yield Check(f"anvil of {name}: V − H where V is {center:g} K", simulated, "K")
+            if np.isfinite(simulated):
+                yield Check(f"anvil of {name}: V − H where V is {center:g} K", simulated, "K")
+
+
+def _anvils() -> Iterator[tuple[str, np.ndarray]]:
+    """Yield the name and Tb (V or H, content) of each anvil, from the thickest to the thinnest."""
+
+    def tb(*species: Hydrometeor, solver: str = "multistream") -> np.ndarray:
+        scene = Scene(Atmosphere.standard("tropical"), Ocean("300 K"), species)
+        simulated = scene.brightness_temperature(GMI().select("166V", "166H"), solver=solver)
+        return simulated.transpose("channel", ...).values
+
+    content = xr.DataArray(np.geomspace(2, 0.01, 40), dims="content", attrs={"units": "g m-3"})
+    spheres = _soft_ice(content, bottom="6 km", top="12 km")
+    yield "spheres", tb(spheres)
+    yield "aligned spheroids", tb(spheres.replace(particle=Spheroid(0.6, "0 deg")))
+    yield "spheroids canted by 25°", tb(spheres.replace(particle=Spheroid(0.6, "25 deg")))
+    scaled = spheres.replace(polarization_ratio=1.4)
+    yield "spheres scaled by 1.4", tb(scaled)
+    yield "spheres scaled by 1.4, Eddington", tb(scaled, solver="eddington")
+    yield "spheres scaled by 1.4, 60% of the beam", 0.6 * tb(scaled) + 0.4 * tb()[:, np.newaxis]
+    liquid = CloudWater("0.2 g/m^3", bottom="2 km", top="5 km"), Rain("0.3 g/m^3", top="4.5 km")
+    content = content.copy(data=3 * content.values)  # since aggregates scatter less
+    for habit, fitted in (("aggregate", 1.2), ("rimed_aggregate", 1.15)):
+        flakes = Snow(
+            content,
+            psd=Field07("tropical"),
+            particle=SSRGA.named(habit),
+            bottom="6 km",
+            top="12 km",
+        )
+        yield f"{habit} scaled by 1.4", tb(flakes.replace(polarization_ratio=1.4))
+        for ratio in (1.4, fitted):
+            name = f"{habit} scaled by {ratio}, over cloud and rain"
+            yield name, tb(flakes.replace(polarization_ratio=ratio), *liquid)
