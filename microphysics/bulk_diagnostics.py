@@ -155,11 +155,14 @@ class BulkDiagnostics:
 
 
 def _populations(ensemble: ParticleEnsemble, content: Array) -> Iterator[tuple[Array, Population]]:
-    """Yield each distinct frequency (1,), with a population (1, cell) of the cells that have it."""
+    """Yield each distinct frequency (1,), with a population (1, cell) of the cells that have it.
+
+    The highest comes first, so that particles too large for it are refused without a wait.
+    """
     frequency, temperature = ensemble.values["frequency"], ensemble.values.get("temperature")
     if temperature is None:
         raise InputError('temperature=None, but scattering depends on it; give one, as "283 K".')
-    for value in np.unique(frequency)[:, np.newaxis]:
+    for value in np.unique(frequency)[::-1, np.newaxis]:
         yield (
             value,
             ensemble.population(content[None], temperature[None], frequency == value, value),

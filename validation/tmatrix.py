@@ -56,10 +56,8 @@ def _differences(
     """Return ours minus rustmatrix's Zh, Zdr, extinction in % and albedo, for one size in mm."""
     single = species.replace(psd=Monodisperse(f"{diameter} mm"))
     conditions = f"{frequency} GHz", f"{temperature} K"
-    scatterer, number = (
-        _scatterer(single, frequency, diameter, temperature),
-        float(single.moment(0)),
-    )
+    scatterer = _scatterer(single, frequency, diameter, temperature)
+    number = float(single.moment(0))
     ours = single.polarimetry(*conditions, elevation=f"{90 - zenith} deg")
     scatterer.set_geometry((zenith, 180 - zenith, 0, 180, 0, 0))
     zh, zdr = 10 * np.log10([number * radar.refl(scatterer), radar.Zdr(scatterer)])
@@ -108,12 +106,12 @@ def _scattering(scatterer: rustmatrix.Scatterer, zenith: float) -> Array:
                 amplitudes = scatterer.get_SZ_single()[0]
                 row += 2 * np.pi / azimuths.size * weight * (abs(amplitudes) ** 2).sum(axis=0)
     series = np.polynomial.chebyshev.chebfit(np.cos(np.radians(2 * angles)), upright, 6)
-    tilt, weight = (
-        np.radians(getattr(scatterer, "beta_p", [0.0])),
-        getattr(scatterer, "beta_w", [1]),
-    )
+    tilt = np.radians(getattr(scatterer, "beta_p", [0.0]))
+    tilt_weights = getattr(scatterer, "beta_w", [1])
     turn, beam = np.radians(azimuths)[:, np.newaxis], np.radians(zenith)
     along = np.cos(tilt) * np.cos(beam) + np.sin(tilt) * np.cos(turn) * np.sin(beam)
     swapped = (np.sin(tilt) * np.sin(turn)) ** 2 / (1 - along**2)
     own = np.polynomial.chebyshev.chebval(2 * along**2 - 1, series)
-    return np.average((own + swapped * (own[::-1] - own)).mean(axis=1), axis=1, weights=weight)
+    return np.average(
+        (own + swapped * (own[::-1] - own)).mean(axis=1), axis=1, weights=tilt_weights
+    )

@@ -22,7 +22,7 @@ _live_displays: dict[int, Any] = {}  # by process, since a forked one must not u
 def announce(activity: str) -> None:
     """Say once per process why the user is waiting, unless ``RAINSCENE_QUIET`` is set."""
     if not os.environ.get("RAINSCENE_QUIET"):
-        print(f"rainscene: {activity}", file=sys.stderr, flush=True)
+        print(f"rainscene: {activity}\n", end="", file=sys.stderr, flush=True)  # whole, for threads
 
 
 def hide_progress_bars() -> AbstractContextManager[None]:
@@ -36,7 +36,8 @@ def with_progress_bar(
     """Yield the items, while a bar named `label` shows how many of `total` have passed.
 
     A `delay` is for work that the user did not ask for, and that may turn out quick. Its bar shows
-    only after so many seconds, and never if ``RAINSCENE_QUIET`` is set.
+    only after so many seconds, and never if ``RAINSCENE_QUIET`` is set. It vanishes at the end, so
+    a file or a pipe gets one line with its label instead.
     """
     if not _bars_are_shown.get() or (delay is not None and os.environ.get("RAINSCENE_QUIET")):
         yield from items
@@ -66,12 +67,17 @@ def _bar(
     from rich.console import Console
     from rich.markup import escape
 
+    console, display = Console(stderr=True), _live_displays.get(os.getpid())
+    if is_transient and display is None and not (console.is_interactive or console.is_jupyter):
+        announce(label)
+        yield lambda: None
+        return
     with contextlib.ExitStack() as stack:
-        if (display := _live_displays.get(os.getpid())) is None:
+        if display is None:
             columns = progress.Progress.get_default_columns()[:-1]
             remaining_time = progress.TimeRemainingColumn(elapsed_when_finished=True)
             display = progress.Progress(
-                *columns, remaining_time, console=Console(stderr=True), transient=is_transient
+                *columns, remaining_time, console=console, transient=is_transient
             )
             _live_displays[os.getpid()] = stack.enter_context(display)
             stack.callback(_live_displays.pop, os.getpid(), None)

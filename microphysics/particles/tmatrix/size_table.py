@@ -71,27 +71,20 @@ class SizeTable(abc.ABC):
         label = f"T-matrices at {family.frequency:g} GHz"
         for index in with_progress_bar(missing, len(missing), label, delay=0.5):
             self._panels[index] = self._build_panel(*family.edges[index : index + 2])
+        sizes, size_index = _distinct(diameter, sample.shape)
         temperature = np.clip(sample.temperature, *family.temperatures[[0, -1]])
+        kelvin, kelvin_index = _distinct(temperature, sample.shape)
+        by_temperature = np.zeros((kelvin.size, family.temperatures.size))
+        for node, weight in cubic_weights(family.temperatures, kelvin):
+            by_temperature[:, np.searchsorted(family.temperatures, node)] = weight
         for index in needed:
             cells = np.broadcast_to(panel == index, sample.shape)
-            sizes, size_index = np.unique(
-                np.broadcast_to(diameter, sample.shape)[cells], return_inverse=True
-            )
+            first, last = size_index[cells].min(), size_index[cells].max()
             table = self._panels[index][:, :, rows]
-            position = _position(sizes, *family.edges[index : index + 2])
-            weights = lagrange_weights(_chebyshev_nodes(len(table) - 1), position)
-            kelvin = np.broadcast_to(temperature, sample.shape)[cells]
-            yield cells, self._at_temperatures(table, weights[size_index], kelvin)
-
-    def _at_temperatures(self, table: np.ndarray, weights: Array, kelvin: Array) -> np.ndarray:
-        """Return the values (cell, ...) for the weights (cell, size) and temperatures (cell,)."""
-        nodes, flat = self.family.temperatures, table.reshape(*table.shape[:2], -1)
-        values = np.zeros((kelvin.size, flat.shape[2]), table.dtype)
-        for node, weight in cubic_weights(nodes, kelvin):
-            cells = abs(weight) > 1e-12
-            factors = weights[cells] * weight[cells, np.newaxis]
-            values[cells] += factors @ flat[:, np.searchsorted(nodes, node)]
-        return values.reshape(-1, *table.shape[2:])
+            position = _position(sizes[first : last + 1], *family.edges[index : index + 2])
+            by_size = lagrange_weights(_chebyshev_nodes(len(table) - 1), position)
+            indices = size_index[cells] - first, kelvin_index[cells]
+            yield cells, _weighted_sums(table, by_size, by_temperature, *indices)
 
     def _build_panel(self, lower: float, upper: float) -> np.ndarray:
         """Return the values (size, temperature, ...) at as many nodes as the panel needs."""
@@ -104,9 +97,14 @@ class SizeTable(abc.ABC):
             diameter = _diameter(position, lower, upper)
             return self.solve(diameter, self.family.member(diameter, -position))
 
+        def solve_all(positions: Array) -> list[np.ndarray]:
+            label = f"T-matrices at {self.family.frequency:g} GHz, {lower:g}-{upper:g} mm"
+            solutions = map_on_threads(solve, positions.tolist())
+            return list(with_progress_bar(solutions, positions.size, label, delay=2))
+
         intervals = self.first_intervals
         try:
-            nodes = list(map_on_threads(solve, _chebyshev_nodes(intervals).tolist()))
+            nodes = solve_all(_chebyshev_nodes(intervals))
             while True:
                 values = _stack_padded(nodes)
                 solved = values[:, largest.is_solved]
@@ -119,7 +117,7 @@ class SizeTable(abc.ABC):
                 if is_resolved or 2 * intervals > most_intervals:
                     break
                 intervals *= 2
-                between = map_on_threads(solve, _chebyshev_nodes(intervals)[1::2].tolist())
+                between = solve_all(_chebyshev_nodes(intervals)[1::2])
                 pairs = zip(nodes[:-1], between, strict=True)
                 nodes = [node for pair in pairs for node in pair] + nodes[-1:]
             if not error < _MAX_ROUGHNESS:
@@ -139,6 +137,28 @@ def lagrange_weights(nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
     distance = points[:, np.newaxis] - nodes
     weights = 1 / spacing.prod(axis=1) / np.where(distance == 0, 1e-100, distance)
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _distinct(values: Array, shape: tuple[int, ...]) -> tuple[Array, np.ndarray]:
+    """Return the distinct values in order, and the index among them of each cell of a shape."""
+    distinct, index = np.unique(values, return_inverse=True)
+    return distinct, np.broadcast_to(index.reshape(np.shape(values)), shape)
+
+
+def _weighted_sums(
+    table: np.ndarray, by_size: Array, by_temperature: Array, size: np.ndarray, kelvin: np.ndarray
+) -> np.ndarray:
+    """Interpolate a panel to cells, each with one row of the weights by size and by temperature."""
+    flat = table.reshape(*table.shape[:2], -1)
+    if len(by_size) * len(by_temperature) <= size.size:  # every size at every temperature
+        values = np.tensordot(by_size, by_temperature @ flat, 1)[size, kelvin]
+    else:
+        values = np.zeros((size.size, flat.shape[2]), table.dtype)
+        for node, weight in enumerate(by_temperature.T):
+            cells = np.flatnonzero(weight[kelvin])
+            factors = by_size[size[cells]] * weight[kelvin[cells], np.newaxis]
+            values[cells] += factors @ flat[:, node]
+    return values.reshape(-1, *table.shape[2:])
 
 
 def _chebyshev_nodes(intervals: int) -> Array:

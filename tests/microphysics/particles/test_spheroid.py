@@ -11,6 +11,7 @@ from rustmatrix import orientation, radar, tmatrix_aux
 
 import rainscene as rs
 from microphysics.particles.tmatrix import solution
+from microphysics.particles.tmatrix.size_table import SizeTable
 from radtran.core import LIGHT_SPEED
 from radtran.orientation import directional_basis
 
@@ -119,6 +120,11 @@ def test_a_result_does_not_depend_on_the_other_sizes():
     many = rs.ParticleSample(sizes, 1000.0, 5.6, temperatures, WATER)
     among_others = np.array(particle.radar_cross_sections(many, 80))[:, 0, 1]
     np.testing.assert_allclose(among_others, np.ravel(particle.radar_cross_sections(one, 80)))
+    sizes, temperatures = np.array([1.3, 1.2, 0.2]) / 1000, np.array([300.0, 281.0, 266.0])
+    paired = rs.ParticleSample(sizes, 1000.0, 5.6, temperatures, WATER)
+    np.testing.assert_allclose(
+        np.array(particle.radar_cross_sections(paired, 80))[:, 1], among_others
+    )
 
 
 def test_the_ratio_and_the_canting_can_be_swept():
@@ -150,12 +156,14 @@ def test_bad_arguments_are_refused(arguments, message):
         rs.Spheroid(*arguments)
 
 
-def test_sizes_beyond_convergence_are_refused_with_the_limit_of_the_worst_frequency():
+@pytest.mark.parametrize("method", ["optics", "polarimetry"])
+def test_sizes_beyond_the_worst_frequencys_limit_are_refused_before_any_work(method, monkeypatch):
+    monkeypatch.setattr(SizeTable, "interpolate", lambda *_: pytest.fail("A table was asked for."))
     rain = rs.Rain("1 g/m^3", particle=rs.Spheroid("thurai2007"))
     limit = rain.particle.size_limit(WATER, 1000.0, 664.0)
     assert 3 < limit < 6
     with pytest.raises(rs.InputError, match=f'max_diameter="{limit:g} mm"'):
-        rain.optics("664 GHz", "283 K")
+        getattr(rain, method)([35.5, 664, 325] * rs.units.GHz, "283 K")
 
 
 def test_the_usual_species_are_within_the_limit_at_190_ghz():

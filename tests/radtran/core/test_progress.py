@@ -18,6 +18,14 @@ def test_a_delayed_bar_is_shown_only_for_slow_work_and_never_if_quiet(monkeypatc
         assert ("tables" in capsys.readouterr().err) == is_shown
 
 
+def test_a_log_gets_one_line_in_place_of_a_delayed_bar(monkeypatch, capsys):
+    for name in ("RAINSCENE_QUIET", "FORCE_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+    for _ in with_progress_bar(range(3), 3, "logged tables", delay=0.001):
+        time.sleep(0.002)
+    assert capsys.readouterr().err == "rainscene: logged tables\n"
+
+
 def test_a_bar_within_another_leaves_the_outer_one_to_finish(monkeypatch, capsys):
     monkeypatch.delenv("RAINSCENE_QUIET", raising=False)
     for _ in with_progress_bar(range(2), 2, "columns"):
