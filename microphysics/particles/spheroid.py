@@ -103,6 +103,12 @@ class Spheroid(Particle):
     :meta private:
     """
 
+    is_homogeneous: ClassVar[bool] = True
+    """A spheroid is of one mixture throughout, and D is that of its volume.
+
+    :meta private:
+    """
+
     @property
     def is_oriented(self) -> bool:
         """Whether the scattering depends on the direction of incidence, which it does.
