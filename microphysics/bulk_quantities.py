@@ -25,8 +25,6 @@ from microphysics.mass_spectrum import (
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import sphere_volume
 from microphysics.particles.materials import WATER_DENSITY, SpeciesMaterial, solid_k_squared_ratio
-from microphysics.particles.sphere import Sphere
-from microphysics.particles.spheroid import Spheroid
 from microphysics.permittivity.mixing import ICE_DENSITY
 from microphysics.psd.base import SizeDistribution
 from radtran import InputError, ModelRangeWarning
@@ -251,12 +249,12 @@ class ParticleEnsemble:
     def _reflectivity_per_mass(self, diameter: Array) -> Array:
         """Return the Rayleigh reflectivity in mm⁶ per kg of particles that have their own mass.
 
-        Spheres and spheroids are a mixture of ice and air, as they are with one density. Any other
-        particle counts as the sphere of solid ice that has its mass.
+        A homogeneous particle is a mixture of ice and air, as it is with one density. Any other
+        counts as the sphere of solid ice that has its mass.
         """
         mass = self.particle_mass(diameter)
         factor: Array | float
-        if isinstance(self.particle, Sphere | Spheroid):
+        if self.particle.is_homogeneous:
             density = mass / sphere_volume(diameter / 1000)
             factor = np.interp(density, *self._k_squared_over_density_squared)
         else:

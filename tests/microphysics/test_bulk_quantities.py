@@ -26,6 +26,7 @@ from microphysics import (
     SizeDistribution,
     Snow,
     Sphere,
+    Spheroid,
 )
 from radtran import InputWarning
 from radtran import units as u
@@ -215,3 +216,10 @@ def test_a_particle_may_be_missing_where_its_species_is_absent(particle):
     expected = snow.content_in(atmosphere)
     for amount in {"rate": [1, 0] * u("mm/h")}, {"rate": "1 mm/h", "top": "7 km"}:
         assert_allclose(snow.replace(**amount, particle=gappy).content_in(atmosphere), expected)
+
+
+@pytest.mark.parametrize("kind", [Sphere, Spheroid])
+def test_a_homogeneous_particle_reflects_by_the_mixing_rule(kind):
+    plain = Snow("0.3 g/m^3", density="130 kg/m^3")
+    with_law = Snow("0.3 g/m^3", particle=kind(mass=MassSize(130 * math.pi / 6, 3)))
+    assert_allclose(with_law.bulk().reflectivity, plain.bulk().reflectivity, atol=0.01)
