@@ -37,12 +37,16 @@ def _measure_forward_model(name: str) -> dict[str, float]:
     )
 
 
+def _empty_caches(folder: str) -> dict[str, str]:
+    """Return the environment in which kernels and tables are cached in a new folder."""
+    return {name: str(Path(folder, name)) for name in ("NUMBA_CACHE_DIR", "RAINSCENE_CACHE")}
+
+
 def _first_run_seconds() -> float:
     """Time the demo with empty caches of compiled kernels and scattering tables."""
     with tempfile.TemporaryDirectory() as folder:
-        empty = {name: str(Path(folder, name)) for name in ("NUMBA_CACHE_DIR", "RAINSCENE_CACHE")}
         start = time.perf_counter()
-        _run_python("-m", "rainscene", "demo", "-o", folder, **empty)
+        _run_python("-m", "rainscene", "demo", "-o", folder, **_empty_caches(folder))
         return time.perf_counter() - start
 
 
@@ -116,10 +120,16 @@ def _particle_checks() -> Iterator[Check]:
             )
             yield Check(label, first_run(), "s", bound)
             yield Check("  in the next process", first_run(), "s")
-    with tempfile.TemporaryDirectory() as folder:
-        empty = {name: str(Path(folder, name)) for name in ("NUMBA_CACHE_DIR", "RAINSCENE_CACHE")}
-        seconds = measure("first", "ssrga", "multistream", **empty, **_ONE_BLAS_THREAD)
-    yield Check("SSRGA snow, if the kernels must be compiled too", seconds, "s")
+    print("The first run after installation, which also compiles the kernels:")
+    for label, case, solver in (
+        ("SSRGA snow", "ssrga", "eddington"),
+        ("SSRGA snow", "ssrga", "multistream"),
+        ("oblate rain", "oblate_rain", "eddington"),
+        ("oblate rain", "oblate_rain", "multistream"),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            empty = _empty_caches(folder) | _ONE_BLAS_THREAD
+            yield Check(f"{label}, {solver}", measure("first", case, solver, **empty), "s")
 
 
 def _large_scene_checks() -> Iterator[Check]:
