@@ -8,9 +8,8 @@ import numpy as np
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import sphere_volume
 from microphysics.particles.materials import Material
-from microphysics.particles.scattering import CrossSections, ParticleSample
+from microphysics.particles.scattering import ParticleSample
 from microphysics.particles.sphere import SPHERE
-from radtran import InputError
 from radtran.core import Array
 from radtran.numerics import Axis
 from radtran.orientation import ORIENTATION_TERMS, first_moment_terms
@@ -119,7 +118,7 @@ def _cross_section_rows(particle: Particle, sample: ParticleSample, kind: TableK
         return _stack(particle.radar_cross_sections(sample, kind.zenith), sample)
     if kind.name == "directional":
         return _directional_terms(particle, sample).reshape(*sample.shape, -1)
-    absorption, scattering, asymmetry, backscatter = _checked_cross_sections(particle, sample)
+    absorption, scattering, asymmetry, backscatter = particle.checked_cross_sections(sample)
     if kind.name == "coefficients":
         return _stack([absorption, scattering, scattering * asymmetry, backscatter], sample)
     if kind.name == "phase":
@@ -132,7 +131,7 @@ def _cross_section_rows(particle: Particle, sample: ParticleSample, kind: TableK
 
 def _directional_terms(particle: Particle, sample: ParticleSample) -> Array:
     """Return a particle's directional terms in m², followed by those of the first moment."""
-    _, scattering, asymmetry, _ = _checked_cross_sections(particle, sample)
+    _, scattering, asymmetry, _ = particle.checked_cross_sections(sample)
     orders = 2 * ORIENTATION_TERMS
     series = particle.phase_series(sample, orders), particle.coupling_terms(sample, orders)
     moment = scattering[..., np.newaxis, np.newaxis] * first_moment_terms(*series, asymmetry)
@@ -141,21 +140,3 @@ def _directional_terms(particle: Particle, sample: ParticleSample) -> Array:
 
 def _stack(arrays: Sequence[Array], sample: ParticleSample) -> Array:
     return np.stack([np.broadcast_to(array, sample.shape) for array in arrays], axis=-1)
-
-
-def _checked_cross_sections(particle: Particle, sample: ParticleSample) -> CrossSections:
-    """Return a particle's cross-sections in the shape of the sample, unless they are impossible."""
-    arrays = np.moveaxis(_stack(CrossSections(*particle.cross_sections(sample)), sample), -1, 0)
-    for name, array in zip(CrossSections._fields, arrays, strict=True):
-        is_valid = abs(array) <= 1 if name == "asymmetry" else (array >= 0) & (array < np.inf)
-        if not is_valid.all():
-            diameter, temperature = (
-                np.broadcast_to(values, sample.shape)[~is_valid][0]
-                for values in (sample.diameter, sample.temperature)
-            )
-            raise InputError(
-                f"{type(particle).__name__}.cross_sections gives {name}={array[~is_valid][0]:g} at "
-                f"{1000 * diameter:.3g} mm, {sample.frequency:g} GHz and {temperature:g} K, which "
-                "is impossible."
-            )
-    return CrossSections(*arrays)

@@ -41,7 +41,7 @@ class Names(NamedTuple):
 _MASS_RATIO, _FLUX, _PATH = "kg kg-1", "kg m-2 s-1", "kg m-2"
 
 # fmt: off
-NAMES: dict[str, Names] = {
+_FIELD_NAMES = {
     # Place, time and labels
     "latitude": Names("degree", "latitude lat", "lats xlat nav_lat", "latitude"),
     "longitude": Names("degree", "longitude lon", "long lons lng xlong nav_lon", "longitude"),
@@ -222,7 +222,9 @@ NAMES: dict[str, Names] = {
     "normalized_intercept": Names("m-3 mm-1", "norm_num_concen", "nw"),
     "mass_weighted_diameter": Names("mm", "mass_weighted_mean_diameter", "dm"),
     "gamma_shape": Names("1", "gammapsd_shape", "mu"),
-    # Tables of the scattering of single particles
+}
+# Tables of the scattering of single particles, whose short names mean nothing in other files
+_PARTICLE_NAMES = {
     "habit": Names(None, "habit flake_type", "habit_name habit_id particle_type shape type"),
     "frequency": Names("GHz", "frequency freq", "", "radiation_frequency", "f"),
     "maximum_dimension": Names(
@@ -246,6 +248,7 @@ NAMES: dict[str, Names] = {
     ),
     "asymmetry": Names("1", "asymmetry asymmetry_parameter g", "asymmetry_factor asym"),
 }
+NAMES: dict[str, Names] = _FIELD_NAMES | _PARTICLE_NAMES
 """The names of each quantity, under our own name for it."""
 # fmt: on
 
@@ -353,7 +356,8 @@ def _describes(name: str, attrs: dict[str, object], quantity: str) -> bool:
     """
     if quantity == "height_above_ground" and recognize_name(name, ["height"]):
         return _is_above_ground(attrs)
-    if recognize_name(name, NAMES, str(attrs.get("units", ""))):
+    related = _PARTICLE_NAMES if quantity in _PARTICLE_NAMES else _FIELD_NAMES
+    if recognize_name(name, related, str(attrs.get("units", ""))):
         return False
     if re.search("bnds|bounds|vertices", name):
         return False
