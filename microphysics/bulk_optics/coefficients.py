@@ -7,7 +7,7 @@ import numpy as np
 
 from microphysics.particles.base import Particle
 from microphysics.particles.mass_size import sphere_volume
-from microphysics.particles.materials import Material
+from microphysics.particles.materials import PROBE_DENSITY, Material
 from microphysics.particles.scattering import ParticleSample
 from microphysics.particles.sphere import SPHERE
 from radtran.core import Array
@@ -15,7 +15,6 @@ from radtran.numerics import Axis
 from radtran.orientation import ORIENTATION_TERMS, first_moment_terms
 
 _LINEAR_ROWS = {"coefficients": 1, "directional": 2 * ORIENTATION_TERMS, "radar": 3}
-_PROBE_DENSITY = 150.0  # kg m-3; the permittivity there tells two mixing rules apart
 
 
 class TableKind(NamedTuple):
@@ -63,7 +62,7 @@ class Scatterer:
         self.particle, self.material, self.density = particle, material, density
         self.frequencies = tuple(frequency.tolist())
         conditions = frequency[:, np.newaxis], material.temperature_axis.nodes
-        permittivity = material.permittivity(*conditions, density or _PROBE_DENSITY).tobytes()
+        permittivity = material.permittivity(*conditions, density or PROBE_DENSITY).tobytes()
         if particle is not SPHERE:
             permittivity += material.solid_permittivity(*conditions).tobytes()
         self._key = particle.table_key, density, self.frequencies, permittivity

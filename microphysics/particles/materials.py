@@ -14,6 +14,7 @@ from radtran.numerics import Axis
 
 WATER_DENSITY = 1000.0  # kg m-3
 MIN_PARTICLE_DENSITY = 10.0  # kg m-3
+PROBE_DENSITY = 150.0  # kg m-3; the permittivity there tells two mixing rules apart
 _WATER_K_SQUARED = 0.93
 
 

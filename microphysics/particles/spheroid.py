@@ -53,9 +53,9 @@ class Spheroid(Particle):
 
     Parameters
     ----------
-    axis_ratio : float, array_like or {"thurai2007", "brandes2002", "beard1987"}, optional
-        The vertical over the horizontal axis, from 0.2 to 2, or a law for raindrops. By default it
-        is 0.6, as is usual for snow. A number may be swept, or vary by column and layer.
+    axis_ratio : float, array_like or {"thurai2007", "brandes2002", "beard1987"}
+        The vertical over the horizontal axis, from 0.2 to 2, or a law for raindrops. For snow,
+        0.6 is usual. A number may be swept, or vary by column and layer.
     canting : quantity, optional
         The width σ of the distribution of the axis's tilt β from the vertical, whose density is
         proportional to exp(−β²/2σ²) sin β, in any azimuth. By default the axes are vertical.
@@ -82,7 +82,7 @@ class Spheroid(Particle):
     1.5
     """
 
-    axis_ratio: Parameter = _AxisRatio(_AXIS_RATIO, 0.6)
+    axis_ratio: Parameter = _AxisRatio(_AXIS_RATIO)
     canting: Parameter = ShapeParameter(_CANTING, "0 deg")
     _: dataclasses.KW_ONLY
     mass: MassSize | None = None

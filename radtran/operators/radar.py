@@ -103,7 +103,8 @@ class RadarOperator(ObservationOperator):
             else:
                 profiles = radar_equation.integrate_layers(*beam)
                 profiles = profiles if refinement is None else refinement.parent_means(profiles)
-                profiles = profiles[:, ::-1] if self.scene.atmosphere.top_down else profiles
+                if self.scene.atmosphere.top_down:  # numpy rounds logarithms of a view differently
+                    profiles = profiles[:, ::-1].copy()
             pia = 2 * radar_equation.one_way_path_attenuation(extinction, air.thickness, cosine)
             observables = profiles_in_decibels(profiles) | {"pia": pia}
             if isinstance(surface, BackscatteringSurface):

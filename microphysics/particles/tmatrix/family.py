@@ -8,14 +8,13 @@ import numpy as np
 
 from microphysics.particles.drop_shapes import DROP_SHAPES
 from microphysics.particles.mass_size import capped_mass, sphere_volume
-from microphysics.particles.materials import Material
+from microphysics.particles.materials import PROBE_DENSITY, Material
 from microphysics.particles.tmatrix.solution import max_size_parameter
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran.core import FREEZING, LIGHT_SPEED, Array, ComplexArray, cached_property
 
 _MIN_SIZE_PARAMETER = 1e-4  # smaller spheroids differ from this one only by Rayleigh's law
 _MIN_LOSS = 1e-9  # the least ε″, so that absorption can be a divisor
-_PROBE_DENSITY = 150.0  # kg m-3; the permittivity there tells two mixing rules apart
 
 # The sizes in mm at which panels end. They include the usual values of max_diameter.
 _EDGES = (0.3, 0.7, 1.5, 2.5, 4, 5, 6, 8, 10, 12.5, 15, 20, 25, 30, 40, 50, 60, 80, 100, 140)
@@ -57,7 +56,7 @@ class Family:
         self.temperatures = material.temperature_axis.nodes
         self.joins = DROP_SHAPES[shape].joins if isinstance(shape, str) else ()
         self.is_frozen: bool = getattr(material, "is_frozen", False)
-        densities = (_PROBE_DENSITY, ICE_DENSITY) if isinstance(mass, tuple) else (mass,)
+        densities = (PROBE_DENSITY, ICE_DENSITY) if isinstance(mass, tuple) else (mass,)
         probes = [self._permittivity(density, self.temperatures).tobytes() for density in densities]
         self._key = shape, mass, frequency, *probes
 

@@ -128,6 +128,10 @@ def test_particles_and_their_models_are_unchanged_by_saving_and_loading(tmp_path
     assert serialization.column_sizes(path)[0] == particle_scene().sizes
 
 
+def test_a_stored_scene_with_particles_opens_whole():
+    assert Scene.load(STORED / "scene_with_particles_v1.nc") == particle_scene()
+
+
 def test_a_scene_without_newer_features_names_only_the_fields_of_the_first_release(tmp_path):
     def field_names(node):
         if isinstance(node, dict) and "part" in node:
