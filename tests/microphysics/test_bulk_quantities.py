@@ -218,8 +218,8 @@ def test_a_particle_may_be_missing_where_its_species_is_absent(particle):
         assert_allclose(snow.replace(**amount, particle=gappy).content_in(atmosphere), expected)
 
 
-@pytest.mark.parametrize("kind", [Sphere, Spheroid])
-def test_a_homogeneous_particle_reflects_by_the_mixing_rule(kind):
+@pytest.mark.parametrize("particle", [Sphere(), Spheroid(0.6)], ids=["sphere", "spheroid"])
+def test_a_homogeneous_particle_reflects_by_the_mixing_rule(particle):
     plain = Snow("0.3 g/m^3", density="130 kg/m^3")
-    with_law = Snow("0.3 g/m^3", particle=kind(mass=MassSize(130 * math.pi / 6, 3)))
+    with_law = Snow("0.3 g/m^3", particle=particle.replace(mass=MassSize(130 * math.pi / 6, 3)))
     assert_allclose(with_law.bulk().reflectivity, plain.bulk().reflectivity, atol=0.01)
