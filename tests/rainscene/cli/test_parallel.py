@@ -12,6 +12,6 @@ def test_workers_give_the_results_and_messages_of_one_process(run):
     parallel = run("simulate scene.nc broken.nc light.nc -o parallel --workers 2")
     assert (parallel.exit_code, parallel.stdout) == (1, serial.stdout.replace("serial", "parallel"))
     assert "error: broken.nc: is truncated" in parallel.stderr
-    xr.testing.assert_equal(
-        *(xr.load_dataset(f"{folder}/light.nc") for folder in ("serial", "parallel"))
-    )
+    # The process that compiles the kernels may differ in the last digit from those that load them.
+    results = (xr.load_dataset(f"{folder}/light.nc") for folder in ("serial", "parallel"))
+    xr.testing.assert_allclose(*results, rtol=1e-13, atol=0)
