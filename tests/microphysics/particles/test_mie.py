@@ -18,7 +18,9 @@ def _load_afresh():
 
 def coefficients():
     spheres = np.array([[20 + 30j], [1.3 + 0.001j]]), np.array([0.008, 0.4, 3])
-    return np.hstack([mie.scattering(*spheres, orders).ravel() for orders in (0, 4)])
+    efficiencies, series = mie.scattering(*spheres), mie.scattering(*spheres, orders=4)
+    weighted_series = efficiencies[..., 1, np.newaxis, np.newaxis] * series  # as the tables hold it
+    return np.hstack([efficiencies.ravel(), weighted_series.ravel()])
 
 
 def test_the_installed_miepython_has_the_fast_routines():

@@ -240,7 +240,10 @@ def test_a_changed_table_is_not_served_from_the_cache_of_the_first():
         ({"temperature": "253 K"}, "listed twice"),
         ({"diameter": rows()["diameter"].magnitude}, "has no unit"),
         ({"diameter": SIZES * rs.units.mm}, "shapes"),
-        ({"asymmetry": np.r_[np.nan, rows()["asymmetry"].magnitude[1:]]}, "asymmetry is missing"),
+        (
+            {"asymmetry": np.r_[np.nan, np.asarray(TABLE.to_dataframe()["asymmetry"])[1:]]},
+            "asymmetry is missing",
+        ),
         ({"particle_mass": 1000 * rows()["particle_mass"]}, "check both units"),
         ({"scattering": 1e5 * rows()["scattering"]}, "times the particle's area"),
         ({"extrapolate": "sizes"}, "'frequency', 'size', 'temperature'"),

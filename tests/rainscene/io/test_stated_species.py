@@ -32,7 +32,10 @@ def test_two_moment_snow_keeps_its_predicted_number_from_a_model_or_its_saved_sc
     numbers = (sea_column(each)["snow"].moment(0)[2:8] for each in (scene, default))
     assert_allclose(*numbers, rtol=0.01)
     assert "their mean mass" in scene.atmosphere.notes[-1]
-    assert open_scene(tmp_path / "scene.nc", particles=FLAKES) == scene
+    reopened = open_scene(tmp_path / "scene.nc", particles=FLAKES)
+    assert repr(reopened) == repr(scene)
+    for name, array in scene.parameters().items():
+        assert_allclose(reopened.parameters()[name], array, rtol=1e-13, err_msg=name)
 
 
 def test_the_notes_name_each_choice_and_the_raised_limit_of_size(saved):
