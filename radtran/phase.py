@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 from radtran.core.arrays import Array
 
 # What the other packages may import from here. Only the top-level names are public to users.
-__all__ = ["expand_phase_matrix", "henyey_greenstein", "wigner_d"]
+__all__ = ["expand_phase_matrix"]
 
 
 def expand_phase_matrix(f11: Array, f12: Array, f33: Array, orders: int) -> Array:

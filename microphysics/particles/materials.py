@@ -110,7 +110,8 @@ class PorousIce:
         distinct, position = np.unique(density, return_inverse=True)
         s_band, temperature = np.array([3.0]), np.array([FREEZING - 10])
         eps = np.concatenate([self.permittivity(s_band, temperature, value) for value in distinct])
-        return (abs((eps - 1) / (eps + 2)) ** 2 / _WATER_K_SQUARED)[position]
+        k_squared = np.asarray(abs(dielectric_factor(eps)) ** 2, float)
+        return (k_squared / _WATER_K_SQUARED)[position]
 
     def is_out_of_range(self, temperature: Array) -> np.ndarray:
         """Return where the air is warmer than 5 °C."""
@@ -145,7 +146,12 @@ class MeltingMixture:
         return self.permittivity(frequency, temperature, self.density)
 
 
+def dielectric_factor(permittivity: ComplexArray) -> ComplexArray:
+    """Return K = (ε − 1)/(ε + 2)."""
+    return (permittivity - 1) / (permittivity + 2)
+
+
 def solid_k_squared_ratio(material: Material) -> float:
     """Return the dielectric factor of a material without air, at 3 GHz and −10 °C, over 0.93."""
     (eps,) = material.solid_permittivity(np.array([3.0]), np.array([FREEZING - 10]))
-    return abs((eps - 1) / (eps + 2)) ** 2 / _WATER_K_SQUARED
+    return float(abs(dielectric_factor(eps)) ** 2 / _WATER_K_SQUARED)

@@ -19,6 +19,7 @@ from scipy.special import roots_legendre
 
 from microphysics.mass_spectrum import MassSpectrum
 from microphysics.particles.base import Particle
+from microphysics.particles.materials import dielectric_factor
 from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran import ModelRangeWarning
@@ -87,7 +88,7 @@ class SelfSimilarFlake(Particle):
         """
         structure, aspect_ratio = self.coefficients()
         permittivity, wavenumber = sample.solid_permittivity, sample.wavenumber
-        polarizability = 3 * sample.mass / ICE_DENSITY * (permittivity - 1) / (permittivity + 2)
+        polarizability = 3 * sample.mass / ICE_DENSITY * dielectric_factor(permittivity)
         rayleigh_backscatter = wavenumber**4 * abs(polarizability) ** 2 / (4 * np.pi)
         size = wavenumber * aspect_ratio * sample.diameter
         backward = _look_up(size, lambda end: _form_factor_table(structure, end))

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from microphysics.particles.mass_size import sphere_volume
+from microphysics.particles.materials import dielectric_factor
 from microphysics.permittivity.ice import Maetzler06
 from microphysics.permittivity.mixing import ICE_DENSITY
 from radtran import InputError, Measure
@@ -54,7 +55,7 @@ def rayleigh_spheres(
 ) -> tuple[Array, Array]:
     """Return the absorption and backscatter in m² of small spheres of ice, from kg, GHz and K."""
     eps = Maetzler06().evaluate(np.asarray(frequency), temperature)
-    factor, wavenumber = (eps - 1) / (eps + 2), 2000 * np.pi * frequency / LIGHT_SPEED
+    factor, wavenumber = dielectric_factor(eps), 2000 * np.pi * frequency / LIGHT_SPEED
     volume = mass / ICE_DENSITY
     absorption = 3 * wavenumber * volume * factor.imag
     return absorption, 9 * wavenumber**4 * abs(factor * volume) ** 2 / (4 * np.pi)

@@ -114,8 +114,3 @@ class Family:
         permittivity = self.material.permittivity(frequency, temperature, density)
         least_loss = _MIN_LOSS * abs(permittivity - 1)
         return permittivity.real + 1j * np.maximum(permittivity.imag, least_loss)
-
-
-def dielectric_factor(permittivity: ComplexArray) -> ComplexArray:
-    """Return K = (ε − 1)/(ε + 2)."""
-    return (permittivity - 1) / (permittivity + 2)

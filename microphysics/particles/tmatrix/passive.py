@@ -9,10 +9,11 @@ import math
 import numpy as np
 
 from microphysics.particles import mie
+from microphysics.particles.materials import dielectric_factor
 from microphysics.particles.scattering import CrossSections, ParticleSample
 from microphysics.particles.tmatrix import harmonics
 from microphysics.particles.tmatrix.canting import order_parameters
-from microphysics.particles.tmatrix.family import Family, Member, dielectric_factor
+from microphysics.particles.tmatrix.family import Family, Member
 from microphysics.particles.tmatrix.harmonics import TERMS
 from microphysics.particles.tmatrix.size_table import SizeTable, lagrange_weights
 from microphysics.particles.tmatrix.solution import cache_recipe

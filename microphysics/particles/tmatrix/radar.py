@@ -11,9 +11,10 @@ import numpy as np
 from scipy.fft import dct
 
 from microphysics.particles import mie
+from microphysics.particles.materials import dielectric_factor
 from microphysics.particles.scattering import ParticleSample, RadarCrossSections
 from microphysics.particles.tmatrix.canting import axes_seen_from
-from microphysics.particles.tmatrix.family import Family, Member, dielectric_factor
+from microphysics.particles.tmatrix.family import Family, Member
 from microphysics.particles.tmatrix.size_table import SizeTable, lagrange_weights
 from microphysics.particles.tmatrix.solution import (
     cache_recipe,
