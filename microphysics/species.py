@@ -213,7 +213,8 @@ class Snow(_FrozenHydrometeor):
         The model of the permittivity of pure ice.
     polarization_ratio : float or array_like, optional
         The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
-        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz, with RTTOV; for ice that
+        fills the beam, 1.2 came closer over one cyclone. By default there is none.
 
     References
     ----------
@@ -259,7 +260,7 @@ class Graupel(_FrozenHydrometeor):
     name : str, optional
         The name of the species in a scene.
     particle : Particle, optional
-        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        The model of the particles' mass, shape and scattering, such as `Spheroid`. By default they
         are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 400 kg m⁻³. It may vary by column.
@@ -272,7 +273,8 @@ class Graupel(_FrozenHydrometeor):
         The model of the permittivity of pure ice.
     polarization_ratio : float or array_like, optional
         The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
-        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz, with RTTOV; for ice that
+        fills the beam, 1.2 came closer over one cyclone. By default there is none.
 
     References
     ----------
@@ -309,7 +311,7 @@ class Hail(_FrozenHydrometeor):
     name : str, optional
         The name of the species in a scene.
     particle : Particle, optional
-        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        The model of the particles' mass, shape and scattering, such as `Spheroid`. By default they
         are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 917 kg m⁻³. It may vary by column.
@@ -322,7 +324,8 @@ class Hail(_FrozenHydrometeor):
         The model of the permittivity of pure ice.
     polarization_ratio : float or array_like, optional
         The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
-        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz, with RTTOV; for ice that
+        fills the beam, 1.2 came closer over one cyclone. By default there is none.
 
     References
     ----------
@@ -358,7 +361,7 @@ class CloudIce(_FrozenHydrometeor):
     name : str, optional
         The name of the species in a scene.
     particle : Particle, optional
-        The model of the particles' mass, shape and scattering, such as `SSRGA`. By default they
+        The model of the particles' mass, shape and scattering, such as `Spheroid`. By default they
         are spheres.
     density : quantity, optional
         The density of a particle, air included; by default 917 kg m⁻³. It may vary by column.
@@ -371,7 +374,8 @@ class CloudIce(_FrozenHydrometeor):
         The model of the permittivity of pure ice.
     polarization_ratio : float or array_like, optional
         The ratio of the extinction at H to that at V, which mimics horizontally aligned particles
-        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz. By default there is none.
+        as in Barlakas et al. (2021). They fitted 1.4 to GMI at 166 GHz, with RTTOV; for ice that
+        fills the beam, 1.2 came closer over one cyclone. By default there is none.
 
     References
     ----------

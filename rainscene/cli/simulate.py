@@ -168,7 +168,8 @@ def simulate(
         typer.Option(
             metavar="RATIO",
             help="Mimic aligned cloud ice, snow and graupel by this ratio of the extinction at H "
-            "to that at V, such as 1.4 (Barlakas et al. 2021). For one species, write snow=1.4.",
+            "to that at V, such as 1.2 (Barlakas et al. 2021 fitted 1.4). For one species, "
+            "write snow=1.2.",
         ),
     ] = None,
     water_permittivity: Annotated[

@@ -179,7 +179,7 @@ def open_scene(
         The diameter at which a species' distribution is cut, as in ``{"hail": "20 mm"}``. A
         `Spheroid` may need a smaller one than the default.
     polarization_ratio : float or mapping of str to float, optional
-        The ratio of the extinction at H to that at V, as for `Snow`. One value, such as 1.4, is
+        The ratio of the extinction at H to that at V, as for `Snow`. One value, such as 1.2, is
         for cloud ice, snow and graupel, unless their particles are oriented.
     water_permittivity : PermittivityModel, optional
         The model of the permittivity of cloud water and rain, such as ``Turner16()``.
